@@ -1,0 +1,26 @@
+"""Array types and the one tolerance."""
+
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Positions: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+TOLERANCE = 1e-9
+"""Two sums count as equal when they differ by at most this part of the sizes of their terms."""
+
+
+def read_only(array: _Array) -> _Array:
+    """Lock `array` against writes and return it."""
+    array.setflags(write=False)
+    return array
+
+
+def sum_by(groups: Positions, terms: Floats, count: int) -> Floats:
+    """The sum of `terms` in each of `count` groups."""
+    return np.bincount(groups, terms, count).astype(np.float64, copy=False)

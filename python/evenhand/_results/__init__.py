@@ -1,0 +1,1 @@
+"""The results, and the checks of what they claim."""

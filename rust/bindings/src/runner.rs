@@ -1,0 +1,86 @@
+//! Runs core work on a rayon pool with the GIL released, while the calling thread listens for Ctrl-C.
+
+use std::cell::Cell;
+use std::num::NonZero;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::Duration;
+
+use evenhand_core::{Control, Error};
+use pyo3::exceptions::PyOSError;
+use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+pyo3::import_exception!(evenhand._errors, SolverError);
+
+/// How long a signal can go unnoticed.
+const POLL: Duration = Duration::from_millis(20);
+
+/// Pools at rest, each with the process that made it. A call takes one for itself, so calls from several
+/// threads never queue. A forked child has its parent's pools but not their threads: it must neither use nor
+/// drop them. The lock is only held with the GIL, so never during a fork.
+static IDLE: Mutex<Vec<(u32, ThreadPool)>> = Mutex::new(Vec::new());
+
+thread_local! {
+    /// How many threads the calls from this thread may use; `None` is one for each core.
+    static THREADS: Cell<Option<usize>> = const { Cell::new(None) };
+}
+
+/// Sets the number of threads for this thread's later calls, and returns the old setting.
+#[pyfunction]
+pub fn swap_threads(threads: Option<usize>) -> Option<usize> {
+    THREADS.replace(threads)
+}
+
+/// Runs `work` on a pool of the size last given to [`swap_threads`].
+pub fn run<T: Send>(py: Python, work: impl FnOnce(&Control) -> Result<T, Error> + Send) -> PyResult<T> {
+    run_polling(py, |_| Ok(()), work)
+}
+
+/// As [`run`], and calls `poll` on this thread now and then. An error from it stops the work.
+pub fn run_polling<T: Send>(
+    py: Python,
+    mut poll: impl FnMut(Python) -> PyResult<()> + Send,
+    work: impl FnOnce(&Control) -> Result<T, Error> + Send,
+) -> PyResult<T> {
+    let pool = take_pool(THREADS.get().unwrap_or_else(cores))?;
+    let control = Control::default();
+    let outcome = py.detach(|| {
+        let (sender, receiver) = mpsc::channel();
+        pool.in_place_scope(|scope| {
+            let control = &control;
+            scope.spawn(move |_| sender.send(work(control)).expect("the receiver outlives the scope"));
+            loop {
+                match receiver.recv_timeout(POLL) {
+                    Ok(result) => return result.map_err(|error| SolverError::new_err(error.to_string())),
+                    Err(RecvTimeoutError::Disconnected) => {
+                        return Err(SolverError::new_err("the core failed"));
+                    }
+                    Err(RecvTimeoutError::Timeout) => {
+                        Python::attach(|py| py.check_signals().and_then(|()| poll(py)))
+                            .inspect_err(|_| control.stop())?;
+                    }
+                }
+            }
+        })
+    });
+    IDLE.lock().unwrap_or_else(PoisonError::into_inner).push((std::process::id(), pool));
+    outcome
+}
+
+fn cores() -> usize {
+    static CORES: OnceLock<usize> = OnceLock::new();
+    *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, NonZero::get))
+}
+
+fn take_pool(threads: usize) -> PyResult<ThreadPool> {
+    let process = std::process::id();
+    let mut idle = IDLE.lock().unwrap_or_else(PoisonError::into_inner);
+    match idle.iter().position(|(owner, pool)| *owner == process && pool.current_num_threads() == threads) {
+        Some(position) => Ok(idle.swap_remove(position).1),
+        None => ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .map_err(|error| PyOSError::new_err(format!("cannot start {threads} threads: {error}"))),
+    }
+}
