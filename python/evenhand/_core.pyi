@@ -1,4 +1,4 @@
-from typing import final
+from typing import TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,18 +7,33 @@ from ._arrays import Floats, Mask, Positions
 
 __all__ = [
     "LARGEST",
+    "NOISE",
     "VERSION",
     "Matrix",
+    "Screened",
     "best_outside",
+    "check_shares",
+    "find_cycle",
+    "finish",
+    "list_shares",
+    "proportional",
+    "round_best",
+    "round_by_leaves",
+    "screen",
     "survey",
     "swap_threads",
+    "to_forest",
     "top_bidders",
     "top_bids",
     "values_at",
 ]
 
 LARGEST: float
+NOISE: float
 VERSION: str
+
+_Shares: TypeAlias = tuple[Positions, Positions, Floats]
+_Scoring: TypeAlias = tuple[Floats, Floats]
 
 @final
 class Matrix:
@@ -29,6 +44,11 @@ class Matrix:
         agents: int, starts: NDArray[np.uintp], rows: NDArray[np.uint32], values: Floats, absent: float
     ) -> Matrix: ...
 
+@final
+class Screened:
+    def moves(self) -> tuple[Positions, Positions, Positions, Floats, Floats]: ...
+    def rows(self) -> tuple[Positions, Floats, Floats, Floats, Floats]: ...
+
 def swap_threads(threads: int | None) -> int | None: ...
 def survey(
     valuations: Matrix,
@@ -37,3 +57,14 @@ def values_at(valuations: Matrix, agents: Positions, items: Positions) -> Floats
 def top_bids(valuations: Matrix, weights: Floats) -> Floats: ...
 def top_bidders(valuations: Matrix, log_weights: Floats) -> Positions: ...
 def best_outside(valuations: Matrix, starts: Positions, items: Positions) -> Positions: ...
+def proportional(valuations: Matrix, entitlements: Floats) -> tuple[Floats, Floats]: ...
+def screen(valuations: Matrix, objective: str, scoring: _Scoring) -> Screened: ...
+def finish(
+    valuations: Matrix, objective: str, scoring: _Scoring, screened: Screened, moved: Floats
+) -> tuple[_Shares, Floats, Mask]: ...
+def check_shares(valuations: Matrix, shares: Matrix) -> tuple[str, int | None, int, float] | None: ...
+def list_shares(valuations: Matrix, shares: Matrix, least: float) -> _Shares: ...
+def to_forest(valuations: Matrix, shares: Matrix) -> _Shares: ...
+def find_cycle(agents: int, shares: _Shares) -> int | None: ...
+def round_by_leaves(valuations: Matrix, forest: _Shares) -> Positions: ...
+def round_best(valuations: Matrix, forest: _Shares, scoring: _Scoring) -> Positions: ...

@@ -125,6 +125,13 @@ class Instance(LockedArrays):
     def _scores(self, utilities: Floats) -> Floats:
         return (utilities + self.baselines) / self._divisors
 
+    def _refuse_quotas(self, user: str) -> None:
+        if self._quotas:
+            raise InputError(
+                f"{user} does not support {' or '.join(self._quotas)}; quotas work with allocate and "
+                "solve_fractional, under the rules 'leximin' and 'egalitarian'"
+            )
+
     def _quotas_in_force(self) -> tuple[str, ...]:
         """The names of the quotas that differ from "each item to one agent, any number to each"."""
         differs = {

@@ -49,7 +49,9 @@ def _read(given: Any, agents: Labels, items: Labels) -> Mask | tuple[Positions, 
     """A mask, or the agents and the items of the pairs."""
     if is_pandas(given, "DataFrame"):
         rows, columns = _mask(given.to_numpy(), given.shape).nonzero()
-        return _positions(agents, given.index)[rows], _positions(items, given.columns)[columns]
+        return agents.positions(given.index, "forbidden")[rows], items.positions(given.columns, "forbidden")[
+            columns
+        ]
     if (entries := by_label(given)) is not None:
         pairs = [pair for agent, listed in entries for pair in _pairs_of(agent, listed, agents, items)]
         rows, columns = np.array(pairs, np.int64).reshape(-1, 2).T
@@ -63,11 +65,6 @@ def _stored_pairs(given: Any, shape: tuple[int, ...]) -> tuple[Positions, Positi
     stored = given.tocoo()
     chosen = _mask(stored.data, stored.data.shape)
     return stored.row[chosen].astype(np.int64), stored.col[chosen].astype(np.int64)
-
-
-def _positions(labels: Labels, names: Iterable[Any]) -> Positions:
-    distinct = Labels.checked(labels.kind, names, "forbidden").names
-    return np.array([labels.position(name, "forbidden") for name in distinct], np.int64)
 
 
 def _pairs_of(agent: object, listed: Any, agents: Labels, items: Labels) -> list[tuple[int, int]]:

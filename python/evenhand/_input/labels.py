@@ -6,6 +6,7 @@ from numbers import Integral
 
 import numpy as np
 
+from .._arrays import Positions
 from .._errors import InputError
 
 # A message lists this many labels, then counts the rest.
@@ -45,6 +46,11 @@ class Labels:
     def __reduce__(self) -> tuple[object, ...]:
         return Labels, (self.kind, self._names)
 
+    @property
+    def are_positions(self) -> bool:
+        """Whether the user gave no labels."""
+        return isinstance(self._names, range)
+
     @cached_property
     def names(self) -> tuple[Hashable, ...]:
         """Every label, in order."""
@@ -72,7 +78,7 @@ class Labels:
 
     def position(self, label: object, argument: str) -> int:
         """Where `label`, which came from `argument`, stands."""
-        if isinstance(self._names, range):
+        if self.are_positions:
             if isinstance(label, Integral) and 0 <= int(label) < len(self):
                 return int(label)
             hint = f"; the {self.kind}s have no labels, so use positions below {len(self)}"
@@ -82,6 +88,11 @@ class Labels:
             except (KeyError, TypeError):
                 hint = near_match(label, self._names)
         raise InputError(f"{argument}: unknown {self.kind} {label!r}{hint}")
+
+    def positions(self, labels: Iterable[Hashable], argument: str) -> Positions:
+        """Where each of `labels`, which must be distinct, stands."""
+        distinct = Labels.checked(self.kind, labels, argument).names
+        return np.array([self.position(label, argument) for label in distinct], np.int64)
 
 
 def near_match(wrong: object, choices: Sequence[Hashable]) -> str:

@@ -14,6 +14,7 @@ from .._shares import Shares
 from .base import Result
 from .certificates import Bound, bound_from, outbid
 from .optimality import is_optimal
+from .rules import check_rule
 
 if TYPE_CHECKING:
     from .allocation import Allocation
@@ -141,7 +142,7 @@ def _check_proofs(results: list[_Held]) -> None:
             if weights.tobytes() not in bounds:
                 bounds[weights.tobytes()] = bound_from(instance, weights)
             _check_bound(held.result.bound, bounds[weights.tobytes()], split)
-    _check_rule(split)
+    check_rule(split.result, split.utilities, split.sizes)
 
 
 def _check_top_bidders(held: _Held, beaten: Mask) -> None:
@@ -159,9 +160,3 @@ def _check_bound(claimed: float, proved: Bound, split: _Held) -> None:
         raise VerificationError(f"bound is {claimed}, but its weights prove {proved.value}")
     reached = split.result.scores >= proved.value - slack - _score_slack(split)
     _require(reached, split.result.instance._agents, "the fractional score of {} is below the bound")
-
-
-def _check_rule(split: _Held) -> None:
-    result = split.result
-    if result.rule in ("leximin", "egalitarian") and result.bound is None:
-        raise VerificationError(f"the rule {result.rule!r} must come with its bound")

@@ -64,3 +64,15 @@ pub fn best_outside<'py>(
     let best = valuations.run(py, |matrix, control| audit::best_outside(matrix, holds, control))?;
     Ok(optional_positions(py, best.into_iter().map(|good| good.map(|(item, _)| item))))
 }
+
+#[pyfunction]
+pub fn proportional<'py>(
+    py: Python<'py>,
+    valuations: &Matrix,
+    entitlements: Floats,
+) -> PyResult<(Array<'py, f64>, Array<'py, f64>)> {
+    let entitlements = entitlements.as_slice()?;
+    let sums = valuations.run(py, |matrix, control| audit::proportional(matrix, entitlements, control))?;
+    let column = |at: usize| PyArray1::from_iter(py, sums.iter().map(|sum| sum[at]));
+    Ok((column(0), column(1)))
+}

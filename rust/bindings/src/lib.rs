@@ -2,21 +2,29 @@
 
 mod audit;
 mod convert;
+mod lp;
 mod matrix;
 mod runner;
+mod steps;
 
 /// The Rust core of evenhand. Private: its arguments are checked by the Python package.
 #[pyo3::pymodule(gil_used = true)]
 mod _core {
     #[pymodule_export]
-    use crate::audit::{best_outside, survey, top_bidders, top_bids, values_at};
+    use crate::audit::{best_outside, proportional, survey, top_bidders, top_bids, values_at};
+    #[pymodule_export]
+    use crate::lp::{Screened, finish, screen};
     #[pymodule_export]
     use crate::matrix::Matrix;
     #[pymodule_export]
     use crate::runner::swap_threads;
+    #[pymodule_export]
+    use crate::steps::{check_shares, find_cycle, list_shares, round_best, round_by_leaves, to_forest};
 
     #[pymodule_export]
     const LARGEST: f64 = evenhand_core::survey::LARGEST;
+    #[pymodule_export]
+    const NOISE: f64 = evenhand_core::given::NOISE;
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

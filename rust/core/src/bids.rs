@@ -11,13 +11,13 @@ use crate::{Column, FORBIDDEN};
 
 /// With weights up to 1 and values up to [`crate::survey::LARGEST`], no bid that underflowed can rival a top
 /// bid of this size. Smaller ones are compared by their logarithms.
-const SMALLEST_PLAIN_BID: f64 = 1e-150;
+pub(crate) const SMALLEST_PLAIN_BID: f64 = 1e-150;
 
 /// Positive weights, which may lie further apart than a float can express.
 #[derive(Clone, Debug)]
 pub struct Weights {
-    logs: Vec<f64>,
-    plain: Vec<f64>,
+    pub(crate) logs: Vec<f64>,
+    pub(crate) plain: Vec<f64>,
 }
 
 /// One agent's bid for an item.
@@ -76,6 +76,26 @@ impl Weights {
                 reached &= reached - 1;
             }
         }
+    }
+
+    /// The first top bidder and its value. A neutral item has none.
+    pub fn top_bidder(&self, column: Column) -> Option<(usize, f64)> {
+        let top = top_bid(column, &self.plain);
+        if top.abs() < SMALLEST_PLAIN_BID || top == FORBIDDEN {
+            let mut bids = Vec::new();
+            self.near_top(column, 1.0, &mut bids);
+            return bids.first().map(|bid| (bid.agent, bid.value));
+        }
+        if column.rows.is_some() {
+            return column.entries().find(|&(agent, value)| self.plain[agent] * value >= top);
+        }
+        let words = self.plain.chunks(64).zip(column.values.chunks(64));
+        let (word, reached) = words
+            .map(|(weights, values)| reaching(weights, values, top))
+            .enumerate()
+            .find(|word| word.1 != 0)?;
+        let agent = 64 * word + reached.trailing_zeros() as usize;
+        Some((agent, column.values[agent]))
     }
 
     fn near_top_by_logs(&self, column: Column, least_closeness: f64, bids: &mut Vec<Bid>) {

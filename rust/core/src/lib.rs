@@ -7,7 +7,11 @@
 pub mod audit;
 pub mod bids;
 mod control;
+pub mod forest;
+pub mod given;
+pub mod lp;
 mod matrix;
+pub mod rounding;
 mod shares;
 pub mod survey;
 mod transpose;

@@ -17,6 +17,8 @@ const TILE_CELLS: usize = 1 << 15;
 const BLOCK_CELLS: usize = 1 << 16;
 /// Each block keeps its own totals for every agent, so their number is capped.
 const MOST_BLOCKS: usize = 32;
+/// Keeps an interrupt prompt however large a block is.
+const ITEMS_BETWEEN_CHECKS: usize = 4096;
 
 /// A buffer with any strides.
 #[derive(Clone, Copy, Debug)]
@@ -114,6 +116,14 @@ impl Matrix<'_> {
         }
     }
 
+    /// The number of stored cells.
+    pub fn entries(&self) -> usize {
+        match self {
+            Self::Dense(dense) => dense.values.len(),
+            Self::Sparse(sparse) => sparse.values.len(),
+        }
+    }
+
     /// One cell.
     #[inline]
     pub fn get(&self, agent: usize, item: usize) -> f64 {
@@ -144,15 +154,30 @@ impl Matrix<'_> {
         visit: impl Fn(&mut S, usize, Column) + Sync,
     ) -> Result<Vec<S>> {
         let (agents, items) = (self.agents(), self.items());
-        let blocks = (agents * items / BLOCK_CELLS).min((items / agents).max(4)).clamp(1, MOST_BLOCKS);
-        let blocks = if blocks > 1 { blocks.next_multiple_of(2) } else { 1 };
+        let blocks = (self.entries() / BLOCK_CELLS).min((items / agents).max(4));
+        self.fold_in(blocks, control, start, visit)
+    }
+
+    /// As [`Matrix::fold_blocks`], in about `blocks` blocks.
+    pub fn fold_in<S: Send>(
+        &self,
+        blocks: usize,
+        control: &Control,
+        start: impl Fn() -> S + Sync,
+        visit: impl Fn(&mut S, usize, Column) + Sync,
+    ) -> Result<Vec<S>> {
+        let items = self.items();
+        let blocks = if blocks > 1 { blocks.min(MOST_BLOCKS).next_multiple_of(2) } else { 1 };
         (0..blocks)
             .into_par_iter()
             .map(|block| {
-                control.check()?;
                 let mut state = start();
                 let range = block * items / blocks..(block + 1) * items / blocks;
-                self.for_each_column(range, |item, column| visit(&mut state, item, column));
+                for first in range.clone().step_by(ITEMS_BETWEEN_CHECKS) {
+                    control.check()?;
+                    let part = first..range.end.min(first + ITEMS_BETWEEN_CHECKS);
+                    self.for_each_column(part, |item, column| visit(&mut state, item, column));
+                }
                 Ok(state)
             })
             .collect()

@@ -1,0 +1,1 @@
+"""Finding the fractional allocation that a rule asks for."""

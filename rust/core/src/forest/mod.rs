@@ -1,0 +1,98 @@
+//! The paper's Algorithm 1: trade shares until the consumption graph has no cycle, and nobody is worse off.
+//!
+//! A trade among some of the items harms nobody, whatever happens to the others. So blocks of items become
+//! forests in parallel. Each leaves fewer split items than there are agents, and those are then merged, every
+//! connected component in parallel.
+
+mod growing;
+pub(crate) mod trade;
+
+use disjoint::DisjointSet;
+use rayon::prelude::*;
+
+use crate::given::read_holders;
+use crate::shares::{Holding, by_item, make_whole};
+use crate::{Control, Matrix, Result, Share};
+use growing::GrowingForest;
+
+/// A block of fewer shares is not worth a thread.
+const BLOCK_SHARES: usize = 1 << 12;
+/// A block with this many shares for each agent leaves little to merge.
+const BLOCK_SHARES_PER_AGENT: usize = 16;
+
+/// Shares that form a forest and leave every agent at least as well off as `shares` does.
+///
+/// `shares` must have passed [`crate::given::check`].
+///
+/// ```
+/// use evenhand_core::{Control, forest::to_forest};
+///
+/// let values = ndarray::array![[3.0, 1.0], [1.0, 3.0]];
+/// let halves = ndarray::Array2::from_elem((2, 2), 0.5);
+/// let forest = to_forest(&values.view().into(), &halves.view().into(), &Control::default())?;
+/// assert!(forest.len() < 4);
+/// # Ok::<(), evenhand_core::Error>(())
+/// ```
+pub fn to_forest(valuations: &Matrix, shares: &Matrix, control: &Control) -> Result<Vec<Share>> {
+    let agents = valuations.agents();
+    let blocks = shares.entries() / BLOCK_SHARES.max(BLOCK_SHARES_PER_AGENT * agents);
+    let start = || (GrowingForest::new(agents), Vec::new());
+    let forests = shares.fold_in(blocks, control, start, |(forest, holders), item, column| {
+        read_holders(valuations, item, column, 0.0, holders);
+        settle_easy_edges(holders);
+        forest.add(holders);
+    })?;
+    let blocks: Vec<_> = forests.into_par_iter().map(|(forest, _)| forest.into_holdings()).collect();
+    Ok(remove_cycles(agents, &blocks.concat(), control)?.iter().map(Holding::share).collect())
+}
+
+/// Leaves one item with the holders who gain by it; failing those, with one who does not mind it.
+/// Afterwards an item has one holder, or holders whose values all have one sign.
+pub(crate) fn settle_easy_edges(holders: &mut Vec<Holding>) {
+    let before = holders.len();
+    if holders.iter().any(|holder| holder.value > 0.0) {
+        holders.retain(|holder| holder.value > 0.0);
+    } else if let Some(&indifferent) = holders.iter().find(|holder| holder.value == 0.0) {
+        *holders = vec![indifferent];
+    }
+    if holders.len() < before {
+        make_whole(holders);
+    }
+}
+
+/// Removes the cycles of holdings that have no easy edges, in each component by itself.
+pub(crate) fn remove_cycles(agents: usize, holdings: &[Holding], control: &Control) -> Result<Vec<Holding>> {
+    let (mut split, whole): (Vec<_>, Vec<_>) = by_item(holdings).partition(|holders| holders.len() > 1);
+    let mut components = DisjointSet::with_len(agents);
+    for pair in split.iter().flat_map(|holders| holders.windows(2)) {
+        components.join(pair[0].agent, pair[1].agent);
+    }
+    let component: Vec<_> = (0..agents).map(|agent| components.root_of(agent)).collect();
+    split.sort_by_key(|holders| component[holders[0].agent]);
+    let forests: Vec<_> = split
+        .par_chunk_by(|a, b| component[a[0].agent] == component[b[0].agent])
+        .map(|items| component_to_forest(items, control))
+        .collect::<Result<_>>()?;
+    let mut all: Vec<_> = whole.into_iter().map(|holders| holders[0]).chain(forests.concat()).collect();
+    all.sort_by_key(|holding| holding.item);
+    Ok(all)
+}
+
+fn component_to_forest(items: &[&[Holding]], control: &Control) -> Result<Vec<Holding>> {
+    // Agents are numbered within the component, so that its cost does not depend on the others.
+    let mut members: Vec<_> = items.iter().copied().flatten().map(|holder| holder.agent).collect();
+    members.sort_unstable();
+    members.dedup();
+    let mut forest = GrowingForest::new(members.len());
+    let mut renumbered = Vec::new();
+    for &holders in items {
+        control.check()?;
+        let number = |agent| members.partition_point(|&member| member < agent);
+        renumbered.clear();
+        renumbered.extend(holders.iter().map(|&holder| Holding { agent: number(holder.agent), ..holder }));
+        forest.add(&renumbered);
+    }
+    let mut holdings = forest.into_holdings();
+    holdings.iter_mut().for_each(|holding| holding.agent = members[holding.agent]);
+    Ok(holdings)
+}

@@ -1,0 +1,121 @@
+//! What is maximised, and what that asks of a group of agents who trade among themselves.
+
+use crate::Scoring;
+
+/// Two levels are the same when they differ by this part of the sizes of their terms. That is far above the
+/// rounding error of a sum, and far below what verification allows.
+const LEVEL_NOISE: f64 = 1e-11;
+/// A level this small beside its terms is all rounding error.
+const ZERO_LEVEL: f64 = 1e-15;
+/// Keeps a need finite where a weight has underflowed.
+const LARGEST_NEED: f64 = 1e200;
+
+/// The function of the scores to maximise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Objective {
+    /// The lowest score, then the second lowest, and so on. Its first level is the paper's LP (*).
+    Leximin,
+    /// The sum of the scores, with no score below 0: the paper's LP (**), whose floors are minus the baselines.
+    Sum,
+    /// The product of the utilities, each raised to its divisor. Values must not be negative, and baselines are 0.
+    Product,
+}
+
+/// An objective over scores.
+#[derive(Clone, Copy, Debug)]
+pub struct Goal<'a> {
+    /// What is maximised.
+    pub objective: Objective,
+    /// How utilities become scores.
+    pub scoring: Scoring<'a>,
+}
+
+/// One of a group of agents who can pass utility to each other, at rates given by their weights.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Member {
+    pub agent: usize,
+    pub log_weight: f64,
+    pub utility: f64,
+    /// The sum of the sizes of the terms of `utility`.
+    pub size: f64,
+    /// Set by [`Goal::aim`]: the weight over the largest in the group.
+    pub weight: f64,
+    /// Set by [`Goal::aim`]: the utility that this agent has when the group does its best.
+    pub need: f64,
+}
+
+/// Where a group stands when it does its best.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Standing {
+    /// Any gain to a group at a lower level outweighs any loss to one at a higher level.
+    pub level: f64,
+    /// How far `level` may be off.
+    pub noise: f64,
+    /// Added to the logarithms of the weights, this makes them the lowest that the objective allows.
+    pub shift: f64,
+    /// Whether the shifted weights are also the highest that it allows.
+    pub fixed: bool,
+}
+
+impl Goal<'_> {
+    /// Divides the group's weighted utility in the best way, were shares free to go below 0.
+    pub(super) fn aim(&self, members: &mut [Member]) -> Standing {
+        let heaviest = members.iter().map(|member| member.log_weight).fold(f64::NEG_INFINITY, f64::max);
+        let (mut wealth, mut size, mut divisor) = (0.0, 0.0, 0.0);
+        for member in members.iter_mut() {
+            member.weight = (member.log_weight - heaviest).exp();
+            wealth += member.weight * (member.utility + self.scoring.baselines[member.agent]);
+            size += member.weight * self.size(member);
+            divisor += member.weight * self.scoring.divisors[member.agent];
+        }
+        let wealth = if wealth.abs() <= ZERO_LEVEL * size { 0.0 } else { wealth };
+        match self.objective {
+            Objective::Product => self.aim_at_product(members, wealth, heaviest),
+            Objective::Sum if wealth >= -LEVEL_NOISE * size => self.aim_at_sum(members, wealth, size),
+            // A group that cannot meet its floors evens out its shortfall, and comes before all who can.
+            Objective::Sum | Objective::Leximin => {
+                let level = wealth / divisor;
+                members.iter_mut().for_each(|member| member.need = self.scoring.utility(member.agent, level));
+                Standing { level, noise: LEVEL_NOISE * size / divisor, ..Standing::default() }
+            }
+        }
+    }
+
+    /// The scale of the rounding errors in a member's score, in units of utility.
+    pub(super) fn size(&self, member: &Member) -> f64 {
+        member.size + self.scoring.baselines[member.agent].abs()
+    }
+
+    /// Under [`Objective::Sum`], the logarithm of the lowest weight that `agent` may have.
+    pub(super) fn least_log_weight(&self, agent: usize) -> f64 {
+        -self.scoring.divisors[agent].ln()
+    }
+
+    fn aim_at_sum(&self, members: &mut [Member], surplus: f64, size: f64) -> Standing {
+        let shifts = members.iter().map(|member| self.least_log_weight(member.agent) - member.log_weight);
+        let (keenest, shift) =
+            shifts.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).expect("a group has members");
+        let fixed = surplus > LEVEL_NOISE * size;
+        let error = if fixed || surplus == 0.0 { 0.0 } else { surplus / size };
+        for member in members.iter_mut() {
+            member.need = self.scoring.utility(member.agent, 0.0) + error * self.size(member);
+        }
+        if fixed {
+            members[keenest].need += (surplus / members[keenest].weight).min(LARGEST_NEED);
+        }
+        Standing { shift, fixed, ..Standing::default() }
+    }
+
+    fn aim_at_product(&self, members: &mut [Member], wealth: f64, heaviest: f64) -> Standing {
+        if wealth <= 0.0 {
+            members.iter_mut().for_each(|member| member.need = 0.0);
+            return Standing { level: -1.0, ..Standing::default() };
+        }
+        let budgets = self.scoring.divisors;
+        let budget: f64 = members.iter().map(|member| budgets[member.agent]).sum();
+        for member in members.iter_mut() {
+            member.need = (budgets[member.agent] / budget * wealth / member.weight).min(LARGEST_NEED);
+        }
+        Standing { shift: budget.ln() - wealth.ln() - heaviest, fixed: true, ..Standing::default() }
+    }
+}

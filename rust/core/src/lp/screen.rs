@@ -1,0 +1,151 @@
+//! A home for every item, and the few moves that the linear program chooses among.
+
+use disjoint::DisjointSet;
+
+use super::estimate::{Estimate, Temperature};
+use super::goal::Member;
+use super::shortlist::{Pair, Shortlists, lot};
+use super::{Goal, Objective, groups};
+use crate::bids::{Bid, Weights};
+use crate::{Column, Control, Matrix, Result};
+
+/// The LP gets this many moves into and out of each agent. More cost scipy more than they save afterwards.
+const MOVES: usize = 3;
+/// This many are kept at hand for the finish.
+const RESERVE: usize = 12;
+/// Each block of items can leave an agent an item off its target, so a block gives each agent about this many.
+const BLOCK_ITEMS_PER_AGENT: usize = 25;
+const MOST_BLOCKS: usize = 16;
+
+/// The small problem.
+#[derive(Clone, Debug)]
+pub struct Screened {
+    /// The moves that the LP may make, each in any part from 0 to 1, sorted by item.
+    pub moves: Vec<Move>,
+    /// One constraint for each agent.
+    pub rows: Vec<Row>,
+    /// Each item's holder before any move; a neutral item has none.
+    pub(super) homes: Vec<Option<Pair>>,
+    pub(super) reserve: Vec<Pair>,
+    pub(super) log_weights: Vec<f64>,
+}
+
+/// Passing an item from its home to another agent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Move {
+    /// The item.
+    pub item: usize,
+    /// Its home.
+    pub giver: usize,
+    /// The other agent.
+    pub taker: usize,
+    /// The giver's value for the item.
+    pub given: f64,
+    /// The taker's value for the item.
+    pub taken: f64,
+}
+
+/// Where one agent stands before any move.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Row {
+    /// The number of its part: the agents whom moves connect. Parts are independent of each other.
+    pub part: usize,
+    /// Its utility beyond its floor, or beyond what it would have at the estimated optimum of its part.
+    pub surplus: f64,
+    /// How fast that need grows as its part does better.
+    pub slope: f64,
+    /// Its estimated weight over the largest in its part.
+    pub weight: f64,
+    /// Under [`Objective::Sum`], what its utility counts for in the sum, on the scale of `weight`.
+    pub worth: f64,
+}
+
+struct Block {
+    homes: Vec<Option<Pair>>,
+    /// The utility that each agent is owed: its smoothed shares so far, less the items that it got.
+    debts: Vec<f64>,
+    moves: Shortlists,
+    bids: Vec<Bid>,
+}
+
+/// Screens `valuations` with estimated weights.
+pub fn screen(valuations: &Matrix, goal: Goal, estimate: &Estimate, control: &Control) -> Result<Screened> {
+    let agents = valuations.agents();
+    let weights = Weights::from_logs(&estimate.log_weights);
+    let start = || Block {
+        homes: Vec::new(),
+        debts: vec![0.0; agents],
+        moves: Shortlists::new(agents, RESERVE),
+        bids: Vec::new(),
+    };
+    let blocks = (valuations.items() / (BLOCK_ITEMS_PER_AGENT * agents)).min(MOST_BLOCKS);
+    let mut blocks = valuations.fold_in(blocks, control, start, |block, item, column| {
+        block.add(item, column, &weights, estimate.temperature);
+    })?;
+    let homes: Vec<_> = blocks.iter_mut().flat_map(|block| std::mem::take(&mut block.homes)).collect();
+    let mut shortlists = Shortlists::merged(blocks.into_iter().map(|block| block.moves));
+    let reserve = shortlists.best(RESERVE);
+    let to_move = |pair: Pair| {
+        let home = homes[pair.item].expect("an item with bids has a home");
+        Move { item: pair.item, giver: home.agent, taker: pair.agent, given: home.value, taken: pair.value }
+    };
+    let moves: Vec<_> = shortlists.best(MOVES).into_iter().map(to_move).collect();
+    let rows = rows(goal, &estimate.log_weights, &homes, &moves);
+    Ok(Screened { moves, rows, homes, reserve, log_weights: estimate.log_weights.clone() })
+}
+
+impl Block {
+    /// Error diffusion: the item goes to the bidder who is owed most, so tied items spread evenly.
+    fn add(&mut self, item: usize, column: Column, weights: &Weights, temperature: Temperature) {
+        weights.near_top(column, temperature.least_closeness(), &mut self.bids);
+        let pair = |bid: &Bid| Pair { agent: bid.agent, item, value: bid.value };
+        if self.bids.len() < 2 {
+            return self.homes.push(self.bids.first().map(pair));
+        }
+        self.bids.iter_mut().for_each(|bid| bid.closeness = temperature.pull(bid.closeness));
+        let scale = 1.0 / self.bids.iter().map(|bid| bid.closeness).sum::<f64>();
+        let (mut home, mut most) = (self.bids[0], f64::NEG_INFINITY);
+        for bid in &self.bids {
+            self.debts[bid.agent] += bid.value * bid.closeness * scale;
+            let owed = self.debts[bid.agent] / bid.value;
+            if owed > most {
+                (home, most) = (*bid, owed);
+            }
+        }
+        self.debts[home.agent] -= home.value;
+        self.homes.push(Some(pair(&home)));
+        // Dividing by a lot samples the moves in proportion to how likely they are and how much they carry.
+        let price = (weights.plain[home.agent] * home.value).abs();
+        for bid in self.bids.iter().filter(|bid| bid.agent != home.agent) {
+            self.moves.offer(home.agent, pair(bid), price * bid.closeness / lot(bid.agent, item));
+        }
+    }
+}
+
+fn rows(goal: Goal, log_weights: &[f64], homes: &[Option<Pair>], moves: &[Move]) -> Vec<Row> {
+    let member = |(agent, &log_weight)| Member { agent, log_weight, ..Member::default() };
+    let mut everyone: Vec<_> = log_weights.iter().enumerate().map(member).collect();
+    for home in homes.iter().flatten() {
+        everyone[home.agent].utility += home.value;
+        everyone[home.agent].size += home.value.abs();
+    }
+    let mut parts = DisjointSet::with_len(everyone.len());
+    for step in moves {
+        parts.join(step.giver, step.taker);
+    }
+    let mut rows = vec![Row::default(); everyone.len()];
+    for (part, agents) in groups(&parts).into_iter().enumerate() {
+        let mut members: Vec<_> = agents.into_iter().map(|agent| everyone[agent]).collect();
+        goal.aim(&mut members);
+        for Member { agent, log_weight, utility, weight, need, .. } in members {
+            let (need, slope) = match goal.objective {
+                Objective::Leximin => (need, goal.scoring.divisors[agent]),
+                Objective::Sum => (goal.scoring.utility(agent, 0.0), 0.0),
+                Objective::Product => (need, need),
+            };
+            let worth = weight * (goal.least_log_weight(agent) - log_weight).min(0.0).exp();
+            rows[agent] = Row { part, surplus: utility - need, slope, weight, worth };
+        }
+    }
+    rows
+}
