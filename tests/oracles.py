@@ -47,7 +47,7 @@ def max_sum(values, floors, gains=1.0):
 
 
 def leximin(values, baselines=0.0, divisors=1.0):
-    """Each agent's leximin score, by the textbook method: an LP for each level, and one for each agent at it."""
+    """The leximin scores by the textbook method: an LP for each level, and one for each agent at it."""
     zeros = np.zeros(len(values))
     divisors, floors, free = zeros + divisors, zeros - baselines, np.ones(len(values), bool)
     scores = zeros.copy()

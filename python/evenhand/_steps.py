@@ -1,7 +1,8 @@
 """The paper's steps, one function each.
 
-`instance` is an `Instance`, or valuations in any form that `Instance` takes. `shares` is a result, a dense or sparse
-agents x items matrix, a DataFrame, or a dict of dicts. Its columns sum to 1, give or take the noise of an LP solver.
+`instance` is an `Instance`, or valuations in any form that `Instance` takes. `shares` is a result, a dense or
+sparse agents x items matrix, a DataFrame, or a dict of dicts. Its columns sum to 1, give or take the noise of
+an LP solver.
 """
 
 from contextlib import suppress
@@ -60,8 +61,8 @@ def round_forest(instance: Any, shares: Any, *, method: Method = "best") -> Allo
     Args:
         instance: The valuations and terms.
         shares: Shares with no cycle, as `to_forest` makes them.
-        method: "best" finds the highest minimum among such roundings, then lifts the next worst. "leaves" is the
-            paper's Algorithm 2.
+        method: "best" finds the highest minimum among such roundings, then lifts the next worst. "leaves"
+            is the paper's Algorithm 2.
 
     Raises:
         InputError: `shares` has a cycle, or is not a division of every item.

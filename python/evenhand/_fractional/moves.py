@@ -10,7 +10,8 @@ from .._lp import Rows, minimize
 # HiGHS drops entries below 1e-9 and fails from 1e15. Rows are scaled to 1 and kept within this factor of it;
 # what that distorts, the exact finish puts right.
 _RANGE = 1e6
-# Missing a floor costs this many times the agent's estimated weight, so it is missed only if no move can meet it.
+# Missing a floor costs this many times the agent's estimated weight, so it is missed only if no move can meet
+# it.
 _PENALTY = 2.0
 
 

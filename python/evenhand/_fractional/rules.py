@@ -29,7 +29,7 @@ def solve(instance: Instance, rule: Rule, report: Report) -> FractionalAllocatio
 
 
 def improve(instance: Instance, floors: Floats, report: Report) -> Optimum:
-    """The paper's LP (**): the highest sum of utilities, normalised if the instance is, with none below its floor."""
+    """The paper's LP (**): the highest sum of (normalised) utilities with none below its floor."""
     return optimize(instance, "sum", -floors, instance._totals, report)
 
 

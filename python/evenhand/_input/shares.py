@@ -50,11 +50,12 @@ def _read(instance: Instance, given: Any) -> "Floats | sparse.csc_array[np.float
     if isinstance(given, Mapping):
         return from_entries(*_keyed_entries(instance, given))
     if sparse.issparse(given):
-        _check_shape(given.shape, instance)
-        if given.dtype != np.float64:
-            entries = given.tocoo()
+        matrix: Any = given
+        _check_shape(matrix.shape, instance)
+        if matrix.dtype != np.float64:
+            entries = matrix.tocoo()
             return from_entries(entries.row, entries.col, entries.data)
-        columns = sparse.csc_array(given, copy=True)
+        columns: sparse.csc_array[np.float64] = sparse.csc_array(matrix, copy=True)
         columns.sum_duplicates()
         return columns
     if is_pandas(given, "DataFrame"):

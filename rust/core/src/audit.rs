@@ -13,8 +13,8 @@ pub fn top_bidders(valuations: &Matrix, weights: &Weights, control: &Control) ->
     valuations.map_columns(control, |_, column| weights.top_bidder(column).map(|(agent, _)| agent))
 }
 
-/// Each agent's utility, and the sum of the sizes of its terms, when every item is split by entitlement among the
-/// agents who may have it.
+/// Each agent's utility, and the sum of the sizes of its terms, when every item is split by entitlement among
+/// the agents who may have it.
 pub fn proportional(valuations: &Matrix, entitlements: &[f64], control: &Control) -> Result<Vec<[f64; 2]>> {
     let everyone: f64 = entitlements.iter().sum();
     let start = || vec![[0.0; 2]; entitlements.len()];
@@ -52,7 +52,8 @@ fn allowed_entitlement(column: Column, entitlements: &[f64], everyone: f64) -> f
         .sum()
 }
 
-/// For each agent, the item and value of the best good that it may have and does not hold; the first, on a tie.
+/// For each agent, the item and value of the best good that it may have and does not hold; the first, on a
+/// tie.
 pub fn best_outside(
     valuations: &Matrix,
     holds: impl Fn(usize, usize) -> bool + Sync,

@@ -1,8 +1,8 @@
 //! Bids, `weight * value`: who tops an item, and who comes close.
 //!
 //! An item is a *good* if someone values it above 0, a *chore* if everyone who may have it values it below 0,
-//! and *neutral* otherwise. A pair is *live* when its value has the sign of its item. Only live pairs occur in a
-//! Pareto-optimal split of goods and chores, and only they are ever compared.
+//! and *neutral* otherwise. A pair is *live* when its value has the sign of its item. Only live pairs occur
+//! in a Pareto-optimal split of goods and chores, and only they are ever compared.
 
 use multiversion::multiversion;
 
@@ -39,8 +39,8 @@ impl Weights {
         Self { logs: logs.to_vec(), plain }
     }
 
-    /// Replaces `bids` by the live bids at least as close to the top as `least_closeness`, in order of agents.
-    /// A neutral item has none.
+    /// Replaces `bids` by the live bids at least as close to the top as `least_closeness`, in order of
+    /// agents. A neutral item has none.
     ///
     /// ```
     /// use evenhand_core::{Column, bids::Weights};

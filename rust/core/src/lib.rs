@@ -1,8 +1,8 @@
 //! The numerical core of evenhand: everything but the linear programs, which scipy solves.
 //!
 //! Rows are agents and columns are items. A positive value is a good, a negative one a chore, and
-//! [`FORBIDDEN`] marks a pair that may not be used. Parallel work runs on the caller's rayon pool and is split
-//! by the shape of the input alone, so no result depends on the number of threads.
+//! [`FORBIDDEN`] marks a pair that may not be used. Parallel work runs on the caller's rayon pool and is
+//! split by the shape of the input alone, so no result depends on the number of threads.
 
 pub mod audit;
 pub mod bids;

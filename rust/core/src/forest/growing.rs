@@ -12,8 +12,8 @@ struct Node {
     edge: Edge,
 }
 
-/// The item being added is kept at the root of its tree. An agent's path to its root is then the cycle that its
-/// edge closes, and nothing is searched.
+/// The item being added is kept at the root of its tree. An agent's path to its root is then the cycle that
+/// its edge closes, and nothing is searched.
 pub(super) struct GrowingForest {
     /// The agents, then the items that came with several holders.
     nodes: Vec<Node>,

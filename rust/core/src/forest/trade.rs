@@ -27,8 +27,8 @@ impl Trader {
     }
 }
 
-/// Trades until an amount is exactly 0. Every agent but the last is left indifferent, and the direction is the
-/// one in which the last does not lose.
+/// Trades until an amount is exactly 0. Every agent but the last is left indifferent, and the direction is
+/// the one in which the last does not lose.
 pub(crate) fn trade(cycle: &mut [Trader]) {
     let (mut rate, mut plain) = (1.0, true);
     for trader in cycle.iter_mut() {

@@ -15,9 +15,11 @@ const LARGEST_NEED: f64 = 1e200;
 pub enum Objective {
     /// The lowest score, then the second lowest, and so on. Its first level is the paper's LP (*).
     Leximin,
-    /// The sum of the scores, with no score below 0: the paper's LP (**), whose floors are minus the baselines.
+    /// The sum of the scores, with no score below 0: the paper's LP (**), whose floors are minus the
+    /// baselines.
     Sum,
-    /// The product of the utilities, each raised to its divisor. Values must not be negative, and baselines are 0.
+    /// The product of the utilities, each raised to its divisor. Values must not be negative, and baselines
+    /// are 0.
     Product,
 }
 

@@ -3,7 +3,8 @@
 //! 1. [`estimate`] finds weights under which all but a few items have a clear top bidder.
 //! 2. [`screen`] gives every item a home, and lists for each agent a few cheap moves in and out.
 //! 3. The caller solves the LP over those moves alone.
-//! 4. [`finish`] removes the cycles of that answer, prices every pair, and exchanges edges of the forest until
+//! 4. [`finish`] removes the cycles of that answer, prices every pair, and exchanges edges of the forest
+//! until
 //!    none has a better bid. It reaches the optimum from any start, so the first three steps affect only speed.
 //!
 //! ```

@@ -8,8 +8,8 @@ use crate::{Column, FORBIDDEN};
 /// A bid beats another when it is higher by this part: a tenth of what verification allows.
 pub(super) const MARGIN: f64 = 1e-10;
 
-/// Visits each agent who outbids `holder`, or whose taking the item would help the lower of their two `levels`.
-/// `visit` gets the agent, its value, and how many times better than the holder's its bid is.
+/// Visits each agent who outbids `holder`, or whose taking the item would help the lower of their two
+/// `levels`. `visit` gets the agent, its value, and how many times better than the holder's its bid is.
 #[inline]
 pub(super) fn for_each_rival(
     column: Column,

@@ -13,7 +13,8 @@ use crate::{Column, Control, Matrix, Result};
 const MOVES: usize = 3;
 /// This many are kept at hand for the finish.
 const RESERVE: usize = 12;
-/// Each block of items can leave an agent an item off its target, so a block gives each agent about this many.
+/// Each block of items can leave an agent an item off its target, so a block gives each agent about this
+/// many.
 const BLOCK_ITEMS_PER_AGENT: usize = 25;
 const MOST_BLOCKS: usize = 16;
 

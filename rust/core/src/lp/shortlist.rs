@@ -45,7 +45,8 @@ impl Shortlists {
         blocks.into_iter().reduce(merge).expect("there is always a block")
     }
 
-    /// Every pair among the best `length` of some list, sorted by item and agent. Longer lists are cut for good.
+    /// Every pair among the best `length` of some list, sorted by item and agent. Longer lists are cut for
+    /// good.
     pub fn best(&mut self, length: usize) -> Vec<Pair> {
         let mut pairs = Vec::new();
         for list in self.lists.iter_mut().flatten() {

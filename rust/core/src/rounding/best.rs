@@ -1,10 +1,10 @@
 //! The best rounding of a forest.
 //!
-//! It starts with every agent winning on all the items below it and, if anyone must, losing on the item above.
-//! The worst-off agent is then *relieved*: it takes the good above it, or passes on the chore. Whoever is left no
-//! better off than that agent was must be relieved in turn. Demands only rise, so a relief is never taken back,
-//! and one that fails would fail at any later time. The first failure therefore marks the highest minimum; that
-//! agent keeps its score, and the sweep goes on with the others.
+//! It starts with every agent winning on all the items below it and, if anyone must, losing on the item
+//! above. The worst-off agent is then *relieved*: it takes the good above it, or passes on the chore. Whoever
+//! is left no better off than that agent was must be relieved in turn. Demands only rise, so a relief is
+//! never taken back, and one that fails would fail at any later time. The first failure therefore marks the
+//! highest minimum; that agent keeps its score, and the sweep goes on with the others.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

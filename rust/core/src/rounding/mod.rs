@@ -17,8 +17,8 @@ pub fn find_cycle(agents: usize, shares: &[Share]) -> Option<usize> {
 
 /// The owner of each item under the paper's Algorithm 2, in linear time.
 ///
-/// Taking the deepest leaf first, a leaf agent gives up its one shared good, or takes the whole of its one shared
-/// chore, which leaves the graph with it. So an agent loses only on the item above it in its tree.
+/// Taking the deepest leaf first, a leaf agent gives up its one shared good, or takes the whole of its one
+/// shared chore, which leaves the graph with it. So an agent loses only on the item above it in its tree.
 ///
 /// ```
 /// use evenhand_core::{Share, rounding::by_leaves};
@@ -31,8 +31,8 @@ pub fn by_leaves(valuations: &Matrix, forest: &[Share]) -> Vec<usize> {
     Trees::new(valuations, forest).owners
 }
 
-/// The owner of each item in a rounding with the highest minimum score, among those that keep every agent within
-/// one item of its share. Holding that, the next worst is lifted, and so on, in every tree.
+/// The owner of each item in a rounding with the highest minimum score, among those that keep every agent
+/// within one item of its share. Holding that, the next worst is lifted, and so on, in every tree.
 pub fn best(
     valuations: &Matrix,
     forest: &[Share],

@@ -7,8 +7,8 @@ use crate::bids::Weights;
 use crate::lp::rivals::for_each_rival;
 use crate::{Control, Matrix, Result};
 
-/// Moves the weights of each group but the largest until it meets the nearest group that it should trade with.
-/// Says whether so much is at stake that the stage should be repeated.
+/// Moves the weights of each group but the largest until it meets the nearest group that it should trade
+/// with. Says whether so much is at stake that the stage should be repeated.
 pub(super) fn toward_rivals(
     valuations: &Matrix,
     balance: &Balance,
@@ -26,7 +26,8 @@ pub(super) fn toward_rivals(
     for group in &balance.groups {
         group.members.iter().for_each(|member| ranks[member.agent] = rank(group));
     }
-    // For each agent, the best ratio of bids at which it could gain from a richer one, and lose to a poorer one.
+    // For each agent, the best ratio of bids at which it could gain from a richer one, and lose to a poorer
+    // one.
     let weights = Weights::from_logs(log_weights);
     let start = || vec![[0.0_f64; 2]; agents];
     let (blocks, _) = fold_sample(valuations, fraction, control, start, |nearest, column| {

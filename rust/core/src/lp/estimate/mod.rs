@@ -1,8 +1,8 @@
 //! Nearly optimal weights, from a smoothed problem that is cooled step by step.
 //!
-//! At a temperature `t`, an item is split among its bidders in proportion to `closeness ^ (1 / t)`. Utilities are
-//! then smooth in the weights, and Newton's method evens them out. Only the bids near the top matter, and fewer are
-//! near as `t` falls; while there are many, a sample of the items stands for them all.
+//! At a temperature `t`, an item is split among its bidders in proportion to `closeness ^ (1 / t)`. Utilities
+//! are then smooth in the weights, and Newton's method evens them out. Only the bids near the top matter, and
+//! fewer are near as `t` falls; while there are many, a sample of the items stands for them all.
 
 mod drift;
 mod market;

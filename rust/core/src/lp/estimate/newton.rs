@@ -1,7 +1,7 @@
 //! Damped Newton steps on the logarithms of the weights, within one market.
 //!
-//! Raising a weight draws shares from the agent's neighbours, so the Jacobian of the weighted utilities is the
-//! Laplacian of a graph. Each connected group of that graph has a target of its own.
+//! Raising a weight draws shares from the agent's neighbours, so the Jacobian of the weighted utilities is
+//! the Laplacian of a graph. Each connected group of that graph has a target of its own.
 
 use super::WINDOW;
 use super::market::{Market, Outcome};
@@ -117,7 +117,8 @@ impl<'a> System<'a> {
         let [mut weights, mut wants, mut diagonal] = std::array::from_fn(|_| vec![0.0; agents]);
         let mut still = vec![false; agents];
         for Group { members, standing } in groups {
-            // Each group is measured in its own mean holding, so that a light one is solved as well as a heavy one.
+            // Each group is measured in its own mean holding, so that a light one is solved as well as a
+            // heavy one.
             let held: f64 = members.iter().map(|member| member.weight * member.size).sum();
             let unit = if held > 1e-200 { members.len() as f64 / held } else { 0.0 };
             for member in members {

@@ -10,7 +10,8 @@ const RUN: usize = 4;
 const BLOCK_CELLS: usize = 1 << 15;
 const MOST_BLOCKS: usize = 8;
 
-/// As [`Matrix::fold_blocks`] over about `fraction` of the items, and how many items each of those stands for.
+/// As [`Matrix::fold_blocks`] over about `fraction` of the items, and how many items each of those stands
+/// for.
 pub(super) fn fold_sample<S: Send>(
     valuations: &Matrix,
     fraction: f64,

@@ -6,8 +6,8 @@ use crate::{Control, FORBIDDEN, Matrix, Result};
 /// About this many of each agent's values are looked at.
 const SAMPLE: f64 = 48.0;
 
-/// Logarithms of weights that make alike each agent's better goods, or its lighter chores if most items are chores.
-/// A quartile is used because a mean is ruled by the costs that stand for "cannot".
+/// Logarithms of weights that make alike each agent's better goods, or its lighter chores if most items are
+/// chores. A quartile is used because a mean is ruled by the costs that stand for "cannot".
 pub(super) fn by_scale(valuations: &Matrix, control: &Control) -> Result<Vec<f64>> {
     let agents = valuations.agents();
     let fraction = SAMPLE * agents as f64 / valuations.entries().max(1) as f64;

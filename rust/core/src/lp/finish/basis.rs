@@ -94,8 +94,8 @@ impl Basis {
         items.flat_map(|(item, holders)| holders.iter().map(move |holder| share(item, holder))).collect()
     }
 
-    /// Brings in the candidates at these places in the pool, in order. One that is marked closes a cycle, which is
-    /// traded away. Returns an agent from each tree that changed.
+    /// Brings in the candidates at these places in the pool, in order. One that is marked closes a cycle,
+    /// which is traded away. Returns an agent from each tree that changed.
     pub fn enter(&mut self, entering: &[(usize, bool)]) -> Vec<usize> {
         let candidates: Vec<_> = entering.iter().map(|&(place, closes)| (self.pool[place], closes)).collect();
         let mut places: Vec<_> = entering.iter().map(|&(place, _)| place).collect();
@@ -124,7 +124,8 @@ impl Basis {
         self.holders[item].push(holder);
     }
 
-    /// Moves the holders of `item` who have none of it to the pool, and adds an agent on each side to `changed`.
+    /// Moves the holders of `item` who have none of it to the pool, and adds an agent on each side to
+    /// `changed`.
     pub fn drop_empty(&mut self, item: usize, changed: &mut Vec<usize>) {
         while let Some(place) = self.holders[item].iter().position(|holder| holder.amount <= 0.0) {
             if self.holders[item].len() == 1 {

@@ -6,8 +6,8 @@ use super::basis::{Basis, Candidate};
 use super::settle::Trees;
 use super::spread;
 
-/// A candidate must lead by this much, as a logarithm. It is well below the margin of a pass over all values, so
-/// that a pass never offers a candidate that was turned down here.
+/// A candidate must lead by this much, as a logarithm. It is well below the margin of a pass over all values,
+/// so that a pass never offers a candidate that was turned down here.
 pub(super) const LEAD: f64 = 0.25 * crate::lp::rivals::MARGIN;
 
 pub(super) enum Verdict {

@@ -1,12 +1,12 @@
 //! From any allocation to the exact optimum, by exchanging the edges of a forest.
 //!
-//! The edges of a tree fix the ratios of its agents' weights, and with them the best that the tree can do alone.
-//! [`settle`] takes each tree there, and splits it where a share reaches 0. [`exchange`] then looks among a pool of
-//! pairs for edges that improve on that. When the pool has none, one pass over all the values refills it, or finds
-//! nothing and so proves the optimum.
+//! The edges of a tree fix the ratios of its agents' weights, and with them the best that the tree can do
+//! alone. [`settle`] takes each tree there, and splits it where a share reaches 0. [`exchange`] then looks
+//! among a pool of pairs for edges that improve on that. When the pool has none, one pass over all the values
+//! refills it, or finds nothing and so proves the optimum.
 //!
-//! Each tree has a level of its own, so every level of leximin is found in the same run. Shares are solved afresh
-//! from the values, never accumulated, and do not inherit the tolerances of the LP solver.
+//! Each tree has a level of its own, so every level of leximin is found in the same run. Shares are solved
+//! afresh from the values, never accumulated, and do not inherit the tolerances of the LP solver.
 
 mod basis;
 mod exchange;
@@ -26,7 +26,8 @@ use settle::Trees;
 
 /// A share from the LP solver below this is its noise. The finish puts back any that is needed.
 const SOLVER_NOISE: f64 = 1e-9;
-/// The first pass adds this many pairs into and out of each agent, and each later pass twice as many, up to a cap.
+/// The first pass adds this many pairs into and out of each agent, and each later pass twice as many, up to a
+/// cap.
 const FIRST_PRICED: usize = 4;
 const MOST_PRICED: usize = 64;
 /// Far more rounds for each agent and item than an instance has been seen to need.
@@ -43,7 +44,8 @@ pub struct Optimum {
     pub lowest: Vec<bool>,
 }
 
-/// Reaches the optimum from the homes in `screened`, after each of its moves is made in the part given in `moved`.
+/// Reaches the optimum from the homes in `screened`, after each of its moves is made in the part given in
+/// `moved`.
 pub fn finish(
     valuations: &Matrix,
     goal: Goal,

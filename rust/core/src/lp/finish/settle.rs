@@ -9,10 +9,12 @@ use crate::{Control, Result};
 
 /// A share that carries less than this part of the holdings below it is rounding error.
 const DUST: f64 = 2e-15;
-/// Where a cheap item links two rich parts of a tree, its target can overflow. So far out, only the sign matters.
+/// Where a cheap item links two rich parts of a tree, its target can overflow. So far out, only the sign
+/// matters.
 const FARTHEST: f64 = 1e100;
-/// The root absorbs the rounding errors of its tree, so it must be within this factor of the largest holder. A tree
-/// is also solved again if a share changed by this factor, as the errors were then measured on the wrong scale.
+/// The root absorbs the rounding errors of its tree, so it must be within this factor of the largest holder.
+/// A tree is also solved again if a share changed by this factor, as the errors were then measured on the
+/// wrong scale.
 const SAME_SCALE: f64 = 16.0;
 /// Rounding errors alone can keep that going, so it is done only this often.
 const MOST_SOLVES: usize = 5;

@@ -1,16 +1,16 @@
 //! Improvements that need several trees, and the weights that prove there are none.
 //!
-//! Where one tree could gain from another, the proof needs the second to be at no higher a level than the first,
-//! and heavy enough to outbid it. Both demands are spread along the arcs. One that cannot be met traces back to a
-//! chain or a ring of trees, along which a trade pays.
+//! Where one tree could gain from another, the proof needs the second to be at no higher a level than the
+//! first, and heavy enough to outbid it. Both demands are spread along the arcs. One that cannot be met
+//! traces back to a chain or a ring of trees, along which a trade pays.
 
 use std::collections::VecDeque;
 
 use super::exchange::{Arc, LEAD, Verdict};
 use super::settle::Trees;
 
-/// A tree takes the level of the one below it when they agree to this part of its noise. Equal levels then get the
-/// same number, and passes over the values do not report the differences between them.
+/// A tree takes the level of the one below it when they agree to this part of its noise. Equal levels then
+/// get the same number, and passes over the values do not report the differences between them.
 const SNAP: f64 = 1.0 / 256.0;
 
 struct Spread<'a> {
@@ -78,8 +78,8 @@ impl<'a> Spread<'a> {
         levels
     }
 
-    /// How much to add to the logarithms of each tree's weights, by the method of Bellman and Ford. Demands run from
-    /// higher levels to lower ones, so the highest go first.
+    /// How much to add to the logarithms of each tree's weights, by the method of Bellman and Ford. Demands
+    /// run from higher levels to lower ones, so the highest go first.
     fn lifts(&mut self, order: &[usize], levels: &[f64]) -> Vec<f64> {
         self.causes.fill(None);
         let (mut lifts, mut queued) = (vec![0.0; levels.len()], vec![true; levels.len()]);
