@@ -15,6 +15,7 @@ from .base import Result
 from .certificates import Bound, bound_from, outbid
 from .optimality import is_optimal
 from .rules import check_rule
+from .tolls import bound_with_tolls, count_slack, largest_toll, misplaced, unearned_tolls
 
 if TYPE_CHECKING:
     from .allocation import Allocation
@@ -90,7 +91,19 @@ def _check_holdings(result: Result, matrix: Any, name: str) -> _Held:
 
 def _check_counts(instance: Instance, shares: Shares, name: str) -> None:
     copies = sum_by(shares.items, shares.amounts, instance.shape[1])
-    _require(np.abs(copies - 1) <= TOLERANCE, instance._items, f"{name} does not give out {{}} exactly once")
+    if not instance._quotas:
+        fault = f"{name} does not give out {{}} exactly once"
+        return _require(np.abs(copies - 1) <= TOLERANCE, instance._items, fault)
+    if not (shares.amounts <= 1 + TOLERANCE).all():
+        raise VerificationError(f"{name} gives an agent more than one copy of an item")
+    loads = sum_by(shares.agents, shares.amounts, instance.shape[0])
+    for what, counts, least, most, labels in (
+        ("copies", copies, instance.min_copies, instance.max_copies, instance._items),
+        ("items", loads, instance.min_items, instance.max_items, instance._agents),
+    ):
+        _require(counts >= least - count_slack(counts), labels, f"{name} breaks min_{what} for {{}}")
+        _require(counts <= most + count_slack(counts), labels, f"{name} breaks max_{what} for {{}}")
+    return None
 
 
 def _check_figures(held: _Held) -> None:
@@ -115,9 +128,23 @@ def _check_within_one_item(whole: _Held, split: _Held, assignment: Any) -> None:
     goods = _core.best_outside(instance._table.matrix, assignment.indptr.astype(np.int64), whole.shares.items)
     relief = np.zeros(len(agents))
     relief[goods >= 0] = instance._table.at(agents[goods >= 0], goods[goods >= 0])
-    np.maximum.at(relief, whole.shares.agents, -whole.worth)
+    chores = np.zeros(len(agents))
+    np.maximum.at(chores, whole.shares.agents, -whole.worth)
+    relief = np.where(_may_lack_both(split), relief + chores, np.maximum(relief, chores))
     close = whole.utilities + relief >= split.utilities - TOLERANCE * (whole.sizes + split.sizes)
     _require(close, instance._agents, "{} is more than one item short of its fractional utility")
+
+
+def _may_lack_both(split: _Held) -> Mask:
+    """The agents who may be a good and a chore short: under quotas, those who hold a part of each."""
+    instance = split.result.instance
+    goods, chores = np.zeros((2, instance.shape[0]), bool)
+    if instance._quotas:
+        parts = split.shares.amounts < 1
+        goods[split.shares.agents[parts & (split.worth > 0)]] = True
+        chores[split.shares.agents[parts & (split.worth < 0)]] = True
+    both: Mask = goods & chores
+    return both
 
 
 def _check_proofs(results: list[_Held]) -> None:
@@ -130,19 +157,48 @@ def _check_proofs(results: list[_Held]) -> None:
         if held.result.pareto_optimal:
             logs = _vector(proof.log_weights, instance.shape[0], "the proof of pareto_optimal")
             _require(np.abs(logs) <= _LARGEST_LOG, instance._agents, "the weight of {} is out of range")
-            if logs.tobytes() not in rivals:
-                rivals[logs.tobytes()] = _core.top_bidders(instance._table.matrix, logs)
-            _check_top_bidders(held, outbid(instance, logs, held.shares, rivals[logs.tobytes()]))
+            if _needs_tolls(instance, proof.tolls):
+                _check_tolled_bidders(held, np.exp(logs - logs.max()), proof.tolls)
+            else:
+                if logs.tobytes() not in rivals:
+                    rivals[logs.tobytes()] = _core.top_bidders(instance._table.matrix, logs)
+                _check_top_bidders(held, outbid(instance, logs, held.shares, rivals[logs.tobytes()]))
         if held.result.bound is not None:
             weights = _vector(proof.bound_weights, instance.shape[0], "the proof of bound")
             if not ((weights >= 0).all() and weights.max() == 1):
                 raise VerificationError(
                     "the weights that prove bound must lie from 0 to 1, the largest being 1"
                 )
-            if weights.tobytes() not in bounds:
-                bounds[weights.tobytes()] = bound_from(instance, weights)
-            _check_bound(held.result.bound, bounds[weights.tobytes()], split)
+            if _needs_tolls(instance, proof.bound_tolls):
+                proved = bound_with_tolls(instance, weights, _tolls(instance, weights, proof.bound_tolls))
+            else:
+                if weights.tobytes() not in bounds:
+                    bounds[weights.tobytes()] = bound_from(instance, weights)
+                proved = bounds[weights.tobytes()]
+            _check_bound(held.result.bound, proved, split)
     check_rule(split.result, split.utilities, split.sizes)
+
+
+def _needs_tolls(instance: Instance, tolls: object) -> bool:
+    """A proof without tolls holds for all allocations of single copies, so also for those within quotas."""
+    return tolls is not None or not {"min_copies", "max_copies"}.isdisjoint(instance._quotas)
+
+
+def _tolls(instance: Instance, weights: Floats, given: object) -> Floats:
+    tolls = _vector(given, instance.shape[0], "the tolls of a proof under quotas")
+    in_range = np.abs(tolls) <= largest_toll(instance, weights)
+    _require(in_range, instance._agents, "the toll of {} is out of range")
+    return tolls
+
+
+def _check_tolled_bidders(held: _Held, weights: Floats, given: object) -> None:
+    instance, fault = held.result.instance, "pareto_optimal is not proved: "
+    _require(weights > 0, instance._agents, "the weight of {} is out of range")
+    tolls = _tolls(instance, weights, given)
+    earned = ~unearned_tolls(instance, tolls, held.shares)
+    _require(earned, instance._agents, fault + "{} has a toll without being at its quota")
+    placed = ~misplaced(instance, weights, tolls, held.shares)
+    _require(placed, instance._items, fault + "the copies of {} are not with its top bidders")
 
 
 def _check_top_bidders(held: _Held, beaten: Mask) -> None:

@@ -4,6 +4,7 @@ mod audit;
 mod convert;
 mod lp;
 mod matrix;
+mod quotas;
 mod runner;
 mod steps;
 
@@ -16,6 +17,8 @@ mod _core {
     use crate::lp::{Screened, finish, screen};
     #[pymodule_export]
     use crate::matrix::Matrix;
+    #[pymodule_export]
+    use crate::quotas::leading_bidders;
     #[pymodule_export]
     use crate::runner::swap_threads;
     #[pymodule_export]

@@ -11,6 +11,7 @@ pub mod forest;
 pub mod given;
 pub mod lp;
 mod matrix;
+pub mod quotas;
 pub mod rounding;
 mod shares;
 pub mod survey;

@@ -1,0 +1,35 @@
+//! The highest few bids for each item, which is all that checking a proof under quotas needs.
+
+use crate::{Control, FORBIDDEN, Matrix, Result};
+
+/// The agent and item of each item's `least[item]` highest bids, and of further positive bids up to
+/// `most[item]` in all. An agent with an infinite toll never bids.
+pub fn leading_bidders(
+    valuations: &Matrix,
+    weights: &[f64],
+    tolls: &[f64],
+    least: &[usize],
+    most: &[usize],
+    control: &Control,
+) -> Result<Vec<(usize, usize)>> {
+    let mut by_toll: Vec<usize> = (0..tolls.len()).collect();
+    by_toll.sort_by(|&a, &b| tolls[a].total_cmp(&tolls[b]));
+    let start = || (Vec::new(), Vec::new());
+    let blocks = valuations.fold_blocks(control, start, |(leaders, bids), item, column| {
+        bids.clear();
+        bids.extend(column.entries().map(|(agent, value)| (weights[agent] * value - tolls[agent], agent)));
+        if let (true, Some(stored)) = (column.absent_zero, column.rows) {
+            let absent = by_toll.iter().filter(|&&agent| stored.binary_search(&(agent as u32)).is_err());
+            bids.extend(absent.take(most[item]).map(|&agent| (-tolls[agent], agent)));
+        }
+        // A forbidden pair at weight 0 makes a NaN, which goes too.
+        bids.retain(|&(bid, _)| bid > FORBIDDEN);
+        let positive = bids.iter().filter(|&&(bid, _)| bid > 0.0).count();
+        let count = positive.max(least[item]).min(most[item]);
+        if count < bids.len() {
+            bids.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        }
+        leaders.extend(bids.iter().take(count).map(|&(_, agent)| (agent, item)));
+    })?;
+    Ok(blocks.into_iter().flat_map(|(leaders, _)| leaders).collect())
+}

@@ -1,0 +1,8 @@
+//! Limits on how many items an agent gets, and on how many agents get an item.
+//!
+//! A *toll* is what an agent pays for each item that it takes: positive when its `max_items` holds it back,
+//! negative when its `min_items` pushes it on. Under quotas a bid is `weight * value - toll`.
+
+mod leaders;
+
+pub use leaders::leading_bidders;
