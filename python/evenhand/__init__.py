@@ -1,5 +1,7 @@
 """Divide indivisible goods and chores fairly, with proof."""
 
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from . import _core
 from ._allocate import allocate
 from ._errors import EvenhandError, InfeasibleError, InputError, SolverError, VerificationError
@@ -23,7 +25,22 @@ __all__ = [
     "VerificationError",
     "allocate",
     "pareto_improve",
+    "read_instance",
     "round_forest",
     "solve_fractional",
     "to_forest",
 ]
+
+if _TYPE_CHECKING:
+    from ._files.read import read_instance
+else:
+    # The readers are imported on first use, to keep `import evenhand` quick.
+    def __getattr__(name: str) -> object:
+        if name != "read_instance":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from ._files.read import read_instance
+
+        return read_instance
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

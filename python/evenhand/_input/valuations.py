@@ -12,7 +12,7 @@ from .cells import as_floats, by_label, check_size, is_pandas, is_sequence
 from .labels import Labels
 
 # Rows keyed by item are stored sparse when fewer than one cell in this many is given.
-_SPARSE_BELOW = 8
+SPARSE_BELOW = 8
 
 
 class Parsed(NamedTuple):
@@ -140,7 +140,7 @@ def _from_keyed_rows(
             cells.append(cell)
     columns = _own("item", positions, items)
     shape = len(rows), len(columns)
-    dense = not may_omit or shape[0] * shape[1] <= _SPARSE_BELOW * len(cells)
+    dense = not may_omit or shape[0] * shape[1] <= SPARSE_BELOW * len(cells)
     check_size(*shape, dense=dense)
     owners = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
     entries = as_floats(cells, lambda at: _cell(agents, columns, owners[at], keys[at]))

@@ -4,10 +4,12 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
+from .._extras import require
 from .._frozen import FrozenDict, FrozenList
 from .._shares import Shares
 from .base import Result
@@ -15,6 +17,9 @@ from .fractional import FractionalAllocation
 from .optimality import is_optimal
 from .proof import Proof
 from .verify import verify_allocation
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +57,23 @@ class Allocation(Result):
         """The items that nobody gets, which only `min_copies=0` allows."""
         copies = np.bincount(self.assignment.indices, minlength=self.instance.shape[1])
         return [self.items[item] for item in np.flatnonzero(copies == 0).tolist()]
+
+    def explain(self) -> str:
+        """Plain sentences on what each agent gets, its fractional share, and what would close the gap."""
+        from .._report.explain import explain
+
+        return explain(self)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each agent's goods and chores against its fractional share, on `ax` or in a new figure.
+
+        Raises:
+            ImportError: matplotlib is not installed.
+        """
+        require("matplotlib", "a plot")
+        from .._report.plot import plot
+
+        return plot(self, ax)
 
     def verify(self) -> None:
         """Recheck every claim from the valuations alone, with no solver.

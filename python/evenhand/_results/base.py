@@ -75,6 +75,26 @@ class Result(LockedArrays):
         logs = self._proof.log_weights
         return None if logs is None else read_only(np.exp(logs - logs.max()))
 
+    def to_dict(self) -> dict[str, Any]:
+        """The result with its terms and its proof, as strict JSON that `evenhand verify` can check.
+
+        Raises:
+            InputError: Two labels would be written alike, as 1 and "1" are.
+        """
+        from .._report.document import document
+
+        return document(self)
+
+    def __str__(self) -> str:
+        from .._report.table import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from .._report.table import as_html
+
+        return as_html(self)
+
     def __repr__(self) -> str:
         agents, items = self.instance.shape
         bound = "" if self.bound is None else f", bound {self.bound:g}"

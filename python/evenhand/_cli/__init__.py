@@ -1,0 +1,39 @@
+"""The `evenhand` command."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from .._errors import EvenhandError, SolverError, VerificationError
+from .allocate import run_allocate
+from .arguments import parse_arguments
+from .messages import complain
+from .verify import run_verify
+
+_FAILED, _BAD_INPUT, _INTERRUPTED, _READER_LEFT = 1, 2, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
+        (run_allocate if arguments.command == "allocate" else run_verify)(arguments)
+        sys.stdout.flush()
+    except VerificationError as error:
+        return complain(f"not verified: {error}", _FAILED)
+    except EvenhandError as error:
+        return complain(str(error), _FAILED if isinstance(error, SolverError) else _BAD_INPUT)
+    except MemoryError:
+        return complain("there is not enough memory for this file", _FAILED)
+    except KeyboardInterrupt:
+        return complain("interrupted", _INTERRUPTED)
+    except OSError as error:
+        # Python would try to flush again on exit, and fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return _READER_LEFT
+        return complain(f"cannot write the output: {error.strerror}", _FAILED)
+    return 0

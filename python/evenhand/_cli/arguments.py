@@ -1,0 +1,121 @@
+"""The command's flags and their help."""
+
+import math
+import re
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from collections.abc import Sequence
+from typing import NoReturn, get_args
+
+from .. import __version__
+from .._fractional.rules import Rule
+from .._report.wording import printable
+
+_NUMERIC_TERMS = {
+    "entitlements": "positive claims: 2 means twice the goods and twice the chores",
+    "baselines": "the utility that each agent starts with; a load already carried is negative",
+    "min-items": "the fewest items for each agent",
+    "max-items": "the most items for each agent, or 'none'",
+    "min-copies": "the fewest agents for each item (default 1); 0 lets it go unassigned",
+    "max-copies": "the most agents for each item (default 1), or 'none'",
+}
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {printable(message)} (see {self.prog} --help)\n")
+
+
+def parse_arguments(argv: Sequence[str]) -> Namespace:
+    """The flags in `argv`. Exits on a mistake in them, and after `--help`."""
+    parser = _Parser(
+        "evenhand", description="Divide indivisible goods and chores fairly, with proof.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"evenhand {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    allocate = commands.add_parser(
+        "allocate",
+        help="divide the items in a file",
+        description="Divide the items in FILE. Rows are agents, goods are positive and chores negative.",
+        usage="evenhand allocate FILE [options]",
+        allow_abbrev=False,
+    )
+    allocate.add_argument("file", metavar="FILE", help="CSV, TSV, xlsx, JSON or npy")
+    for add in (_add_solving, _add_output, _add_terms, _add_reading):
+        add(allocate)
+
+    verify = commands.add_parser(
+        "verify",
+        help="check a saved result against its file",
+        description="Recheck every claim in RESULT from the values in FILE. Exits with 0 if all hold.",
+        allow_abbrev=False,
+    )
+    verify.add_argument("file", metavar="FILE", help="the file that was divided")
+    verify.add_argument("result", metavar="RESULT", help="what 'evenhand allocate --format json' wrote")
+    return parser.parse_args(_with_negatives_attached(argv))
+
+
+def _add_solving(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("solving").add_argument
+    add("--rule", choices=get_args(Rule), default="leximin", help="what is fair (default leximin)")
+    add("--threads", type=int, metavar="N", help="how many threads to use (default one for each core)")
+
+
+def _add_output(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--format", choices=["table", "json", "csv"], help="default: as --output ends, or else table")
+    add("-o", "--output", metavar="FILE", help="write the result here, and not to stdout")
+    add("--explain", action="store_true", help="add plain sentences on each agent's bundle")
+    add("--plot", metavar="FILE", help="draw the bundles in a png, svg or pdf file")
+    add("-q", "--quiet", action="store_true", help="no notes, hints or progress bar on stderr")
+
+
+def _add_terms(parser: ArgumentParser) -> None:
+    spellings = "VALUES is one number for all (2), a list in order (2,1,1), or by name (Ann=2,Bob=1)."
+    add = parser.add_argument_group("terms", spellings).add_argument
+    add("--normalize", action=BooleanOptionalAction, help="put all agents on the same scale")
+    for term, meaning in _NUMERIC_TERMS.items():
+        add(f"--{term}", action="append", metavar="VALUES", help=meaning)
+    add("--forbidden", action="append", metavar="AGENT=ITEM", help="a pair that may not be used; repeatable")
+    add("--missing", choices=["error", "zero", "forbidden"], help="what a blank means (default error)")
+
+
+def _add_reading(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the file").add_argument
+    add("--transpose", action="store_true", help="rows are items and columns are agents")
+    add("--chores", action="store_true", help="the numbers are costs, typed as positive")
+    add("--words", action="append", metavar="WORD=VALUE", help="as in yes=3,maybe=1,conflict=forbidden")
+    add("--layout", choices=["table", "triples"], help="triples: an agent, an item and a value on each line")
+    add("--header", action=BooleanOptionalAction, help="whether the first row holds names")
+    add("--names", action=BooleanOptionalAction, help="whether the first column holds names")
+    add("--totals", action=BooleanOptionalAction, help="whether what looks like totals is left out")
+    add("--skip-rows", type=int, default=0, metavar="N", help="rows at the top that are not the table's")
+    add("--ignore", action="append", metavar="NAME", help="a column, row or JSON key to drop; repeatable")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: '.' or ','")
+    add("--delimiter", type=_delimiter, metavar="MARK", help="what separates cells: a character, or 'tab'")
+    add("--encoding", metavar="NAME", help="the encoding of a text file, such as cp1251")
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 <= (seconds := float(text)) < math.inf:
+            return seconds
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r} is not a number of seconds")
+
+
+def _delimiter(text: str) -> str:
+    return "\t" if text in ("tab", r"\t") else text
+
+
+def _with_negatives_attached(argv: Sequence[str]) -> list[str]:
+    """argparse would take the list in `--baselines -3,0` for a flag."""
+    joined: list[str] = []
+    for word in argv:
+        if joined and joined[-1][2:] in (*_NUMERIC_TERMS, "words") and re.match(r"-\.?\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined

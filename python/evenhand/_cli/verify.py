@@ -1,0 +1,61 @@
+"""`evenhand verify`."""
+
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+
+from .._files.saved import Saved, check_saved, open_saved
+from .._report.document import forbidden_pairs, terms_of
+from .._report.figures import Figures
+from .._report.spelling import Spelling
+from .._report.summary import headline, leftovers, proved
+from .._report.wording import counted, printable, series, shown
+from .messages import as_flags, understood
+
+_LISTED = 20
+_DEFAULTS = {
+    **{"normalize": False, "entitlements": 1, "baselines": 0, "missing": "error"},
+    **{"min_items": 0, "max_items": None, "min_copies": 1, "max_copies": 1},
+}
+
+
+def run_verify(arguments: Namespace) -> None:
+    """Say what the result is checked under, then check it."""
+    saved = open_saved(arguments.file, arguments.result)
+    print(printable(as_flags(understood(arguments.file, saved.source, saved.instance, saved.replaced))))
+    print("Checking under these terms, which you should agree with:")
+    print(*(f"  {printable(term)}" for term in _terms(saved) or ["the defaults"]), sep="\n", flush=True)
+    figures = Figures(check_saved(saved))
+    claims = ["Every item is handed out as the terms allow, and every figure is right.", *proved(figures)]
+    print(f"Verified: {headline(figures)}")
+    print(*(f"  - {claim}" for claim in [*claims, *leftovers(figures)]), sep="\n")
+
+
+def _terms(saved: Saved) -> list[str]:
+    """Whatever shapes the problem and is not the default, the reading of the file included."""
+    instance = saved.instance
+    terms = terms_of(instance, Spelling(instance._agents), Spelling(instance._items))
+    lines = [f"{name}: {_spell(terms[name])}" for name, usual in _DEFAULTS.items() if terms[name] != usual]
+    agents, items = forbidden_pairs(instance)
+    if len(agents):
+        added = np.flatnonzero(~saved.source.forbids(agents, items))
+        pairs = [
+            f"{shown(instance.agents[agents[at]])}={shown(instance.items[items[at]])}"
+            for at in added[:_LISTED]
+        ]
+        parts = (
+            [f"{counted(len(agents) - len(added), 'pair')} from the file"] if len(added) < len(agents) else []
+        )
+        lines.append(f"forbidden: {'; '.join(filter(None, [*parts, series(pairs, len(added))]))}")
+    return lines + [f"{name}: {_spell(option)}" for name, option in saved.reading.given().items()]
+
+
+def _spell(term: Any) -> str:
+    if isinstance(term, dict):
+        return series([f"{shown(key)}={_spell(term[key])}" for key in list(term)[:_LISTED]], len(term))
+    if isinstance(term, tuple):
+        return ", ".join(map(repr, term))
+    if isinstance(term, bool):
+        return "yes" if term else "no"
+    return "no limit" if term is None else term if isinstance(term, str) else f"{term:.12g}"

@@ -1,0 +1,117 @@
+"""The cells of a sheet, each distinct one interpreted once, and the places they came from."""
+
+import reprlib
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import Mask, Positions
+from .._errors import InputError
+from .numbers import Kind, interpret
+from .text import tidy
+
+MOST_CELLS = 20_000_000
+
+_MEANING = np.dtype([("kind", np.int8), ("with_point", float), ("with_comma", float), ("unit", object)])
+_QUOTER = reprlib.Repr()
+_QUOTER.maxstring = 60
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A rectangle of cells. Slicing keeps each cell's place in the file, for messages."""
+
+    codes: NDArray[np.int32]
+    """For each cell, its position in `contents` and `meanings`."""
+    rows: Positions
+    columns: Positions
+    contents: list[str | float]
+    meanings: NDArray[Any]
+
+    @classmethod
+    def of(cls, lines: Iterable[Sequence[str | float]], words: Mapping[str, float]) -> "Grid":
+        """The grid of these rows, which may differ in length."""
+        distinct: dict[str | float, int] = defaultdict(count(1).__next__, {"": 0})
+        flat: list[int] = []
+        rows, lengths, width = [], [], 0
+        for row, line in enumerate(lines):
+            if line:
+                rows.append(row)
+                lengths.append(len(line))
+                width = max(width, len(line))
+            if max(len(rows) * width, row) > MOST_CELLS:
+                raise InputError(f"the table is too large: the limit is {MOST_CELLS:,} cells")
+            flat.extend(map(distinct.__getitem__, line))
+        codes = np.zeros((len(rows), width), np.int32)
+        codes[np.arange(width) < np.array(lengths)[:, None]] = flat
+        contents = [tidy(cell) if isinstance(cell, str) else cell for cell in distinct]
+        meanings = np.fromiter((interpret(cell, words) for cell in contents), _MEANING, len(contents))
+        return cls(codes, np.array(rows, np.int64), np.arange(width), contents, meanings)
+
+    def __getitem__(self, index: tuple[Any, Any]) -> "Grid":
+        rows, columns = index
+        codes = self.codes[rows][:, columns]
+        return replace(self, codes=codes, rows=self.rows[rows], columns=self.columns[columns])
+
+    @property
+    def height(self) -> int:
+        """The number of rows."""
+        return len(self.rows)
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return len(self.columns)
+
+    def holds(self, kind: Kind) -> Mask:
+        """Which cells are of this kind."""
+        matches: Mask = self.meanings["kind"] == kind
+        return matches[self.codes]
+
+    def trimmed(self) -> "Grid":
+        """Without empty rows and columns."""
+        filled = ~self.holds(Kind.EMPTY)
+        return self[filled.any(axis=1), filled.any(axis=0)]
+
+    def labels(self) -> list[str]:
+        """Every cell as a label, row by row."""
+        return [_as_label(self.contents[code]) for code in self.codes.ravel().tolist()]
+
+    def label(self, row: int, column: int) -> str:
+        """One cell as a label."""
+        return _as_label(self.contents[self.codes[row, column]])
+
+    def letter(self, column: int) -> str:
+        """A column's name in a spreadsheet."""
+        name, rest = "", int(self.columns[column]) + 1
+        while rest:
+            rest, digit = divmod(rest - 1, 26)
+            name = chr(ord("A") + digit) + name
+        return name
+
+    def line(self, row: int) -> int:
+        """A row's number in a spreadsheet."""
+        return int(self.rows[row]) + 1
+
+    def place(self, row: int, column: int) -> str:
+        """A cell in a message: "cell B3"."""
+        return f"cell {self.letter(column)}{self.line(row)}"
+
+    def quote(self, row: int, column: int) -> str:
+        """A cell and what it holds: "cell B3 is 'ten'"."""
+        label = self.label(row, column)
+        return f"{self.place(row, column)} is {_QUOTER.repr(label) if label else 'blank'}"
+
+
+def first(cells: Mask) -> tuple[int, int]:
+    """The row and column of the first marked cell."""
+    return divmod(int(cells.argmax()), int(cells.shape[1]))
+
+
+def _as_label(cell: str | float) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")

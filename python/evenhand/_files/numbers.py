@@ -1,0 +1,103 @@
+"""Numbers as people type them: with signs of all kinds, currencies, and either decimal mark."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Kind(IntEnum):
+    """What a cell holds."""
+
+    EMPTY = 0
+    MISSING = 1
+    VALUE = 2
+    TEXT = 3
+
+
+class Meaning(NamedTuple):
+    """A cell's value if the decimal mark is a point, and if it is a comma; NaN where it has none."""
+
+    kind: Kind
+    with_point: float = math.nan
+    with_comma: float = math.nan
+    unit: str = ""
+
+
+_MISSING = frozenset(["-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none"])
+_BUILT_IN = {"forbidden": -math.inf} | {
+    sign + word: float(sign + "inf") for sign in ("", "+", "-") for word in ("inf", "infinity", "∞")
+}
+_PLAIN = re.compile(r"-?(?:\d{1,20}|(0\.\d+|\d{1,20}\.(?:\d{1,2}|\d{4,})))", re.ASCII)
+_LOOKALIKES = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014\u2019", "------'")
+_UNIT = (
+    r"%|(?:US|[ACR])?\$|[£¥¢\u20a0-\u20c0]|zł|Kč|kr\.?|Fr\.|Ft"
+    r"|USD|EUR|GBP|CHF|JPY|CNY|INR|ILS|NIS|CAD|AUD|SEK|NOK|DKK|PLN|CZK|BRL"
+)
+_DRESSED = re.compile(
+    rf"([-+(]?) ?({_UNIT})? ?([-+(]?) ?([\d.,](?:[\d.,' ]*[\d.,])?)([eE][-+]?\d+)?"
+    rf" ?([-)]?) ?({_UNIT})? ?([-)]?)"
+)
+_SIGNS = {"": 1, "+": 1, "-": -1, "()": -1}
+# No number is longer, and the patterns need not be tried on an essay.
+_LONGEST = 400
+
+
+def _digits_pattern(mark: str, other: str) -> re.Pattern[str]:
+    thousands = rf"[1-9]\d{{0,2}}([{other}' ])\d{{3}}(?:\1\d{{3}})*"
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if other == "," else ""
+    return re.compile(rf"(?:\d+|{thousands}{lakhs})(?:[{mark}]\d*)?|[{mark}]\d+")
+
+
+_DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
+
+
+def interpret(cell: str | float, words: Mapping[str, float]) -> Meaning:
+    """What a tidied cell means. A float is a number that the file stored as one."""
+    if not isinstance(cell, str):
+        return Meaning(Kind.VALUE, cell, cell)
+    if not cell:
+        return Meaning(Kind.EMPTY)
+    if words and (value := words.get(cell.casefold())) is not None:
+        return Meaning(Kind.VALUE, value, value)
+    if plain := _PLAIN.fullmatch(cell):
+        value = float(cell)
+        return Meaning(Kind.VALUE, value, math.nan if plain[1] else value)
+    # Full-width digits are digits, but a superscript or a fraction must not run into its neighbour.
+    if any(unicodedata.category(sign) == "No" for sign in cell) or len(cell) > _LONGEST:
+        return Meaning(Kind.TEXT)
+    text = unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES)
+    if text.casefold() in _MISSING:
+        return Meaning(Kind.MISSING)
+    if (value := _BUILT_IN.get(text.casefold())) is not None:
+        return Meaning(Kind.VALUE, value, value)
+    return _dressed_number(text)
+
+
+def _dressed_number(text: str) -> Meaning:
+    if not (match := _DRESSED.fullmatch(text)):
+        return Meaning(Kind.TEXT)
+    first, before, second, digits, exponent, third, after, fourth = match.groups("")
+    sign = _SIGNS.get(first + second + third + fourth)
+    if sign is None or (before and after):
+        return Meaning(Kind.TEXT)
+    scale = sign * (100 if "%" in (before, after) else 1)
+    point, comma = (_number(digits, exponent, mark) / scale for mark in ".,")
+    if math.isnan(point) and math.isnan(comma):
+        return Meaning(Kind.TEXT)
+    # $1,200 and 1.200 € are each written in only one way by those who use that currency.
+    if before in ("$", "£", "¥") and "," in digits and not math.isnan(point):
+        comma = math.nan
+    if after == "€" and "." in digits and not math.isnan(comma):
+        point = math.nan
+    return Meaning(Kind.VALUE, point, comma, before or after)
+
+
+def _number(digits: str, exponent: str, mark: str) -> float:
+    if not _DIGITS[mark].fullmatch(digits):
+        return math.nan
+    number = float(re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".") + exponent)
+    # An overflow must not pass for the -inf that forbids.
+    return number if math.isfinite(number) else math.nan

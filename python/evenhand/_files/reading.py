@@ -1,0 +1,90 @@
+"""The options that say how a file is to be read."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any
+
+from .._core import LARGEST
+from .._errors import InputError
+from .._input.labels import check_choice
+from .text import tidy
+
+_TABLE_ONLY = ("layout", "header", "names", "totals", "skip_rows")
+_UNUSED_BY = {
+    "CSV": ("sheet",),
+    "xlsx": ("delimiter", "encoding"),
+    "JSON": (*_TABLE_ONLY, "sheet", "delimiter"),
+    "npy": (*_TABLE_ONLY, "sheet", "delimiter", "encoding", "decimal", "words", "ignore"),
+}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The arguments of `read_instance` that are not terms. None leaves the matter to the file."""
+
+    transpose: bool = False
+    chores: bool = False
+    words: Mapping[str, float | str] = field(default_factory=dict)
+    layout: str | None = None
+    header: bool | None = None
+    names: bool | None = None
+    totals: bool | None = None
+    skip_rows: int = 0
+    ignore: Sequence[str] = ()
+    sheet: str | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("transpose", "chores"):
+            self._require(name, isinstance(getattr(self, name), bool), "True or False")
+        for name in ("header", "names", "totals"):
+            self._require(name, isinstance(getattr(self, name), bool | None), "True, False or None")
+        for name in ("sheet", "delimiter", "encoding"):
+            self._require(name, isinstance(getattr(self, name), str | None), "text")
+        for name, choices in (("layout", ["table", "triples"]), ("decimal", [".", ","])):
+            if getattr(self, name) is not None:
+                check_choice(name, getattr(self, name), choices)
+        self._require("skip_rows", type(self.skip_rows) is int and self.skip_rows >= 0, "0 or more rows")
+        mark = self.delimiter
+        self._require("delimiter", mark is None or (len(mark) == 1 and mark not in '"\r\n'), "one character")
+        listed = isinstance(self.ignore, list | tuple) and all(isinstance(name, str) for name in self.ignore)
+        self._require("ignore", listed, "a list of names")
+        self._require("words", isinstance(self.words, Mapping), "a mapping from word to value")
+        self.meanings()
+
+    def _require(self, name: str, fine: bool, rule: str) -> None:
+        if not fine:
+            raise InputError(f"{name} must be {rule}, not {getattr(self, name)!r}")
+
+    def meanings(self) -> dict[str, float]:
+        """The value of each word, by its case-folded spelling."""
+        meanings: dict[str, float] = {}
+        for word, meaning in self.words.items():
+            if not isinstance(word, str) or not tidy(word):
+                raise InputError(f"words: {word!r} is not a word")
+            if isinstance(meaning, str) and meaning == "forbidden":
+                value = -math.inf
+            elif isinstance(meaning, Real) and abs(meaning) <= LARGEST:
+                value = float(meaning)
+            else:
+                raise InputError(f"words: {word!r} must mean a finite number or 'forbidden', not {meaning!r}")
+            if meanings.setdefault(tidy(word).casefold(), value) != value:
+                raise InputError(f"words: {word!r} is given two meanings")
+        return meanings
+
+    def given(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        default = Reading()
+        options = {option.name: getattr(self, option.name) for option in fields(self)}
+        options["ignore"] = tuple(self.ignore)
+        return {name: option for name, option in options.items() if option != getattr(default, name)}
+
+    def check_applies_to(self, kind: str) -> None:
+        """Refuse an option that a file of this kind would leave without effect."""
+        for name in self.given():
+            if name in _UNUSED_BY[kind]:
+                raise InputError(f"the option {name} has no meaning for {kind} files")

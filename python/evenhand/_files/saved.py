@@ -1,0 +1,226 @@
+"""Checking a saved result against the file that it was made from, taking nothing in it on trust."""
+
+import os
+import reprlib
+from contextlib import suppress
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats, sum_by
+from .._errors import EvenhandError, InputError, VerificationError
+from .._input.labels import Labels
+from .._instance import Instance
+from .._report.document import FORMAT_VERSION, checksum, fingerprint, terms_of
+from .._report.spelling import Spelling
+from .._results.allocation import Allocation
+from .._results.fractional import FractionalAllocation
+from .._results.proof import Proof
+from .._shares import Shares
+from .json_instance import TERMS
+from .json_text import parse_json
+from .read import naming, read_source
+from .reading import Reading
+from .source import Source
+from .text import decode, read_bytes
+
+# A result names each item four times, so it can be larger than its input.
+_MOST_BYTES = 500_000_000
+_CLAIMS = ("utilities", "scores", "minimum", "bound", "pareto_optimal", "proof")
+_FRACTIONAL = ("shares", *_CLAIMS)
+_KEYS = (
+    *("format_version", "rule", "agents", "items", "bundles", "unassigned", "copies", *_CLAIMS, "optimal"),
+    *("terms", "fractional", "reading", "values_sha256", "sha256"),
+)
+
+
+class Saved(NamedTuple):
+    """A saved result, and its file as the result says it was read."""
+
+    document: dict[str, Any]
+    reading: Reading
+    source: Source
+    replaced: list[str]
+    """The terms of the file in whose place the result has its own."""
+    instance: Instance
+
+
+def open_saved(path: str | os.PathLike[str], result_path: str | os.PathLike[str]) -> Saved:
+    """Read both files. The file's own terms hold, unless the result says that it replaced them."""
+    with naming(result_path), open(result_path, "rb") as file:
+        document = parse_json(decode(read_bytes(file, _MOST_BYTES), None, []))
+        _check_version(document)
+    _object(document, "the result", _KEYS)
+    options = [option.name for option in fields(Reading)]
+    reading = dict(_object(document["reading"], "reading", [*options, "replaced"], partly=True))
+    replaced = _list(reading.pop("replaced", []), "reading.replaced")
+    try:
+        how = Reading(**reading)
+    except InputError as error:
+        raise VerificationError(f"reading: {error}") from None
+    source = read_source(path, how)
+    agents, items = Spelling(source.parsed.agents), Spelling(source.parsed.items)
+    _check_labels(document["agents"], agents)
+    _check_labels(document["items"], items)
+    terms = _object(document["terms"], "terms", TERMS)
+    given = {name: _term(name, terms[name], agents, items) for name in terms}
+    kept = [name for name in source.replaced_by(given) if name not in replaced]
+    try:
+        instance = source.instance({name: term for name, term in given.items() if name not in kept})
+    except EvenhandError as error:
+        raise VerificationError(f"the terms do not fit the file: {error}") from None
+    actual = terms_of(instance, agents, items)
+    for name in source.terms:
+        if name not in replaced and actual[name] != terms[name]:
+            raise VerificationError(f"terms: {name!r} is not what the file states")
+    return Saved(document, how, source, replaced, instance)
+
+
+def check_saved(saved: Saved) -> Allocation:
+    """The allocation that was saved, once every claim in it is found true."""
+    document, instance = saved.document, saved.instance
+    if document["values_sha256"] != fingerprint(instance):
+        raise VerificationError("the result was made from other values or forbidden pairs than these")
+    agents, items = Spelling(instance._agents), Spelling(instance._items)
+    split = _object(document["fractional"], "fractional", _FRACTIONAL)
+    fractional = FractionalAllocation(
+        **_claims(split, instance, document["rule"], agents),
+        shares=_shares(split["shares"], agents, items).to_matrix(instance.shape),
+    )
+    whole = _bundles(document["bundles"], agents, items)
+    result = Allocation(
+        **_claims(document, instance, document["rule"], agents),
+        assignment=whole.to_matrix(instance.shape).astype(np.int64),
+        fractional=fractional,
+        optimal=_flag(document["optimal"], "optimal"),
+    )
+    with np.errstate(all="ignore"):
+        result.verify()
+    copies = sum_by(whole.items, whole.amounts, instance.shape[1])
+    if not np.array_equal(_by_label(document["copies"], items, "copies"), copies):
+        raise VerificationError("copies does not agree with bundles")
+    if document["unassigned"] != [items.entries[item] for item in np.flatnonzero(copies == 0)]:
+        raise VerificationError("unassigned does not agree with bundles")
+    if document["sha256"] != checksum(document):
+        raise VerificationError("the result was edited after it was saved: its checksum does not match")
+    return result
+
+
+def _check_version(document: object) -> None:
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError("this is not a saved result; make one with: evenhand allocate FILE --format json")
+    if version > FORMAT_VERSION:
+        raise InputError(f"format version {version} needs a later release of evenhand")
+    if isinstance(document, dict) and "shares" in document and "bundles" not in document:
+        raise InputError("this is a fractional allocation; only an allocation of whole items can be checked")
+
+
+def _object(given: Any, name: str, keys: Any, *, partly: bool = False) -> dict[str, Any]:
+    if not isinstance(given, dict):
+        raise VerificationError(f"{name} must be an object")
+    if unknown := given.keys() - keys:
+        raise VerificationError(f"{name} has the unknown key {min(unknown)!r}")
+    if not partly and (absent := keys - given.keys()):
+        raise VerificationError(f"{name} lacks the key {min(absent)!r}")
+    return given
+
+
+def _list(given: Any, name: str) -> list[Any]:
+    if not isinstance(given, list):
+        raise VerificationError(f"{name} must be a list")
+    return given
+
+
+def _flag(given: Any, name: str) -> bool:
+    if not isinstance(given, bool):
+        raise VerificationError(f"{name} must be true or false")
+    return given
+
+
+def _numbers(given: Any, name: str) -> Floats:
+    if set(map(type, _list(given, name))) <= {int, float}:
+        with suppress(OverflowError):
+            if np.isfinite(numbers := np.array(given, np.float64)).all():
+                return numbers
+    raise VerificationError(f"{name} must hold only finite numbers")
+
+
+def _by_label(given: Any, spelling: Spelling, name: str) -> Floats:
+    entries = _object(given, name, spelling.keys)
+    return _numbers([entries[key] for key in spelling.keys], name)
+
+
+def _check_labels(given: Any, spelling: Spelling) -> None:
+    labels: Labels = spelling.labels
+    if len(_list(given, f"{labels.kind}s")) != len(labels):
+        raise VerificationError(f"the result has {len(given):,} {labels.kind}s, but the file {len(labels):,}")
+    for at, (saved, actual) in enumerate(zip(given, spelling.entries, strict=True)):
+        if saved != actual:
+            raise VerificationError(
+                f"the result has {reprlib.repr(saved)} where the file has {labels.describe(at)}"
+            )
+
+
+def _term(name: str, given: Any, agents: Spelling, items: Spelling) -> Any:
+    """A saved term as `Instance` takes it."""
+    if not isinstance(given, dict):
+        return given
+    spelling = items if name.endswith("copies") else agents
+    entries = _object(given, f"terms.{name}", spelling.keys, partly=True)
+    return {spelling.labels.names[spelling.positions[key]]: entry for key, entry in entries.items()}
+
+
+def _claims(saved: dict[str, Any], instance: Instance, rule: str | None, agents: Spelling) -> dict[str, Any]:
+    return {
+        "instance": instance,
+        "rule": rule,
+        "utilities": _by_label(saved["utilities"], agents, "utilities"),
+        "scores": _by_label(saved["scores"], agents, "scores"),
+        "minimum": float(_numbers([saved["minimum"]], "minimum")[0]),
+        "bound": None if saved["bound"] is None else float(_numbers([saved["bound"]], "bound")[0]),
+        "pareto_optimal": _flag(saved["pareto_optimal"], "pareto_optimal"),
+        "_proof": _proof(saved["proof"]),
+    }
+
+
+def _proof(given: Any) -> Proof:
+    """A field that is left out keeps its default, so that `Proof` can grow without a new format."""
+    defaults = {part.name: part.default for part in fields(Proof)}
+    entries = _object(given, "proof", defaults, partly=True)
+    return Proof(
+        **{name: _evidence(entry, defaults[name], f"proof.{name}") for name, entry in entries.items()}
+    )
+
+
+def _evidence(given: Any, default: object, name: str) -> Any:
+    if isinstance(default, bool):
+        return _flag(given, name)
+    if isinstance(given, list):
+        return _numbers(given, name)
+    _numbers([given], name)
+    return given
+
+
+def _bundles(given: Any, agents: Spelling, items: Spelling) -> Shares:
+    bundles = _object(given, "bundles", agents.keys)
+    lists = [_list(bundles[key], f"the bundle of {key!r}") for key in agents.keys]
+    return Shares.whole(*_pairs([list(map(Spelling.key, bundle)) for bundle in lists], items, "bundles"))
+
+
+def _shares(given: Any, agents: Spelling, items: Spelling) -> Shares:
+    shares = _object(given, "shares", agents.keys)
+    rows = [shares[key] for key in agents.keys]
+    if not all(isinstance(row, dict) for row in rows):
+        raise VerificationError("shares must hold an object for each agent")
+    amounts = _numbers([amount for row in rows for amount in row.values()], "shares")
+    return Shares(*_pairs(rows, items, "shares"), amounts)
+
+
+def _pairs(rows: list[Any], items: Spelling, name: str) -> tuple[Any, Any]:
+    try:
+        columns = np.array([items.positions[key] for row in rows for key in row], np.int64)
+    except KeyError as error:
+        raise VerificationError(f"{name} holds the unknown item {error.args[0]!r}") from None
+    return np.repeat(np.arange(len(rows)), [len(row) for row in rows]), columns

@@ -1,0 +1,109 @@
+"""What a file holds, and the instance that it makes with further terms."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._arrays import Mask, Positions
+from .._errors import InputError
+from .._input.forbidden import restrict
+from .._input.labels import Labels
+from .._input.valuations import SPARSE_BELOW, Parsed
+from .._instance import Instance, as_instance
+from .grid import MOST_CELLS, first
+
+_MISSING_FIX = 'give it, or set missing="zero" or missing="forbidden"'
+
+
+@dataclass(frozen=True)
+class Source:
+    """Valuations and terms as a file gives them. A missing value is NaN, or absent from a sparse matrix."""
+
+    parsed: Parsed
+    notes: list[str]
+    """What was understood about the file, in phrases."""
+    terms: dict[str, Any] = field(default_factory=dict)
+    """The terms that the file states."""
+    implied: dict[str, Any] = field(default_factory=dict)
+    """Terms that go without saying in a file of its kind."""
+    locate: Callable[[int, int], str] | None = None
+    """Where the file keeps the value of an agent for an item, and what it has there."""
+
+    def transposed(self) -> "Source":
+        """With agents and items changing places."""
+        values, agents, items = self.parsed
+        turned = values.T if isinstance(values, np.ndarray) else sparse.csc_array(values.T)
+        parsed = Parsed(turned, Labels("agent", items._names), Labels("item", agents._names))
+        locate = self.locate
+        return replace(self, parsed=parsed, locate=locate and (lambda agent, item: locate(item, agent)))
+
+    def as_chores(self) -> "Source":
+        """With every cost turned into a negative value. An infinite cost forbids."""
+        values = self.parsed.values.copy()
+        costs = values if isinstance(values, np.ndarray) else values.data
+        if not (costs > 0).any() and ((costs < 0) & np.isfinite(costs)).any():
+            raise InputError("the values are negative already, and chores=True would turn them into goods")
+        np.subtract(0.0, costs, out=costs, where=costs != -np.inf)
+        notes = [*self.notes, "numbers taken as costs"]
+        return replace(self, parsed=self.parsed._replace(values=values), notes=notes)
+
+    def replaced_by(self, given: Mapping[str, Any]) -> list[str]:
+        """The file's terms that give way to `given`. Forbidden pairs add up instead."""
+        return [name for name in self.terms if name in given and name != "forbidden"]
+
+    def forbids(self, agents: Positions, items: Positions) -> Mask:
+        """Which of these pairs the file itself forbids, or leaves blank."""
+        values = restrict(self.parsed, self.terms.get("forbidden"), "error").at(agents, items)
+        return ~np.isfinite(values)
+
+    def instance(self, given: Mapping[str, Any]) -> Instance:
+        """The instance with the file's terms and those `given`."""
+        terms = {**self.implied, **self.terms, **given}
+        parsed = self.parsed
+        for name, labels in (("agents", parsed.agents), ("items", parsed.items)):
+            if not labels.are_positions:
+                if name in given:
+                    raise InputError(f"{name} cannot be given, because the file has its own names for them")
+                terms[name] = labels.names
+        must_be_complete = isinstance(missing := terms.get("missing", "error"), str) and missing == "error"
+        values = self._stored(must_be_complete)
+        if "forbidden" in self.terms and "forbidden" in given:
+            table = restrict(parsed._replace(values=values), self.terms["forbidden"], "error")
+            values = table.values if table.forbidden is None else np.where(table.forbidden, -np.inf, values)
+        if isinstance(values, np.ndarray):
+            self._check_cells(values, terms if must_be_complete else None)
+        return as_instance(values, **terms)
+
+    def _stored(self, must_be_complete: bool) -> Any:
+        """The values, made dense unless most are absent and may be."""
+        values = self.parsed.values
+        if isinstance(values, np.ndarray):
+            return values
+        cells = values.shape[0] * values.shape[1]
+        if cells > max(SPARSE_BELOW * values.nnz, MOST_CELLS * must_be_complete):
+            if must_be_complete:
+                raise InputError(f"{cells - values.nnz:,} of {cells:,} pairs have no value; {_MISSING_FIX}")
+            return values
+        entries, dense = values.tocoo(), np.full(values.shape, np.nan)
+        dense[entries.row, entries.col] = entries.data
+        return dense
+
+    def _check_cells(self, values: Any, complete_under: dict[str, Any] | None) -> None:
+        """Name by its place in the file a cell that `Instance` would refuse."""
+        if self.locate is None:
+            return
+        if (endless := values == np.inf).any():
+            raise InputError(f"{self.locate(*first(endless))}, but a value must be finite, or -inf to forbid")
+        if complete_under is not None and (blank := np.isnan(values)).any():
+            lenient = as_instance(values, **{**complete_under, "missing": "zero"})
+            blank[blank] = lenient._table.at(*blank.nonzero()) == 0
+            if blank.any():
+                agent, item = first(blank)
+                others = f" (and {blank.sum() - 1:,} more are missing)" if blank.sum() > 1 else ""
+                raise InputError(
+                    f"{self.locate(agent, item)}, so {lenient._agents.describe(agent)} has no value for "
+                    f"{lenient._items.describe(item)}{others}; {_MISSING_FIX}"
+                )

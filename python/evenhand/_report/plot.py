@@ -1,0 +1,153 @@
+"""Each agent's goods and chores as stacked bars, against its fractional share."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from .._arrays import Floats, Positions, sum_by
+from .._results.allocation import Allocation
+from .figures import Figures
+from .summary import headline
+from .wording import shown
+
+_GOODS, _CHORES, _INK, _SHARE = "#9cc7e4", "#f2b98a", "#1c2833", "#b0173a"
+# A label is drawn as it is, never as mathematics or TeX.
+_LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+_WIDTH_INCHES = 9.0
+_BAR = 0.62
+# With more agents than this there is no room for their names, and with more than a few none for the items'.
+_MOST_NAMED = 120
+_MOST_WITH_ITEMS = 20
+# Items narrower than this part of the picture are drawn as one block.
+_THINNEST = 0.004
+_ITEM_POINTS = 8
+
+
+class _Blocks(NamedTuple):
+    """The rectangles of the bars. An item of -1 stands for many small ones."""
+
+    agents: Positions
+    items: Positions
+    starts: Floats
+    ends: Floats
+
+
+def new_figure(agents: int) -> dict[str, Any]:
+    """The arguments of a `Figure` that suits this many agents."""
+    rows = 6.0 if agents > _MOST_NAMED else max(0.14 * agents, min(0.6 * agents, 6.5))
+    return {"figsize": (_WIDTH_INCHES, 1.5 + rows), "layout": "constrained"}
+
+
+def plot(result: Allocation, ax: Axes | None) -> Axes:
+    """Draw `result` on `ax`, or in a new pyplot figure."""
+    whole, count = Figures(result), result.instance.shape[0]
+    assert whole.split is not None
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(**new_figure(count)).add_subplot()
+    named = count <= _MOST_NAMED
+    rows = np.arange(count) if named else np.argsort(np.argsort(whole.utilities, kind="stable"))
+    goods, chores = (
+        sum_by(whole.shares.agents, np.maximum(side * whole.worth, 0), count) for side in (1, -1)
+    )
+    low = min(-chores.max(), whole.split.utilities.min())
+    high = max(goods.max(), whole.split.utilities.max())
+    span = (high - low) or 1.0
+    ax.set(xlim=(low - 0.02 * span, high + 0.02 * span), ylim=(count - 0.5, -0.5))
+
+    legend: list[Any] = []
+    sides = [_stack(whole, side, _THINNEST * span) for side in (1, -1)]
+    for blocks, colour, title in zip(sides, (_GOODS, _CHORES), ("goods", "chores"), strict=True):
+        _draw(ax, blocks, rows, colour, named)
+        legend += [Patch(color=colour, label=title)] if len(blocks.agents) else []
+    _mark(ax, whole.utilities, whole.split.utilities, rows)
+    legend.append(Line2D([], [], color=_INK, marker="o", linestyle="", label="worth of the bundle"))
+    legend.append(Line2D([], [], color=_SHARE, marker="|", ms=11, mew=2, ls="", label="fractional share"))
+    _frame(ax, whole, legend, named)
+    if count <= _MOST_WITH_ITEMS:
+        _name_items(ax, whole, sides)
+    return ax
+
+
+def _stack(whole: Figures, side: int, thinnest: float) -> _Blocks:
+    """The goods (side 1) or the chores (side -1) of every agent, the largest next to the axis."""
+    sizes, count = side * whole.worth, len(whole.counts)
+    wide = sizes >= thinnest
+    rest = sum_by(whole.shares.agents, np.where(wide, 0, np.maximum(sizes, 0)), count)
+    owners = np.flatnonzero(rest)
+    agents = np.concatenate([whole.shares.agents[wide], owners])
+    items = np.concatenate([whole.shares.items[wide], np.full(len(owners), -1)])
+    sizes = np.concatenate([sizes[wide], rest[owners]])
+    order = np.lexsort((-sizes, items < 0, agents))
+    agents, items, sizes = agents[order], items[order], sizes[order]
+    totals = sum_by(agents, sizes, count)
+    ends = np.cumsum(sizes) - (np.cumsum(totals) - totals)[agents]
+    return _Blocks(agents, items, side * (ends - sizes), side * ends)
+
+
+def _draw(ax: Axes, blocks: _Blocks, rows: Positions, colour: str, spaced: bool) -> None:
+    half = (_BAR if spaced else 1.0) / 2
+    across = np.stack([blocks.starts, blocks.ends, blocks.ends, blocks.starts], axis=1)
+    down = rows[blocks.agents, None] + half * np.array([-1, -1, 1, 1])
+    corners: Any = np.stack([across, down], axis=2)
+    edges = (
+        {"edgecolors": "white", "linewidths": 0.7} if spaced else {"edgecolors": colour, "linewidths": 0.3}
+    )
+    ax.add_collection(PolyCollection(corners, facecolors=colour, **edges), autolim=False)  # type: ignore[arg-type]
+
+
+def _mark(ax: Axes, utilities: Floats, shares: Floats, rows: Positions) -> None:
+    few, reach = len(rows) <= _MOST_WITH_ITEMS, max(0.44, len(rows) / 600)
+    # Where names of items take up the middle of a bar, the marks sit on its lower edge.
+    heights, reach = (rows + _BAR / 2, 0.15) if few else (rows + 0.0, reach)
+    ax.axvline(0, color=_INK, linewidth=0.8)
+    ax.vlines(shares, heights - reach, heights + reach, color=_SHARE, linewidth=2.5 if few else 1.4, zorder=3)
+    size = 6 if few else 3 if len(rows) <= _MOST_NAMED else 1.5
+    ax.plot(utilities, heights, "o", color=_INK, markersize=size, zorder=4)
+
+
+def _frame(ax: Axes, whole: Figures, legend: list[Any], named: bool) -> None:
+    agents = whole.instance.agents
+    if named:
+        size = 10 if len(agents) <= _MOST_WITH_ITEMS else 7
+        ax.set_yticks(range(len(agents)), [shown(agent, 30) for agent in agents], fontsize=size, **_LITERAL)
+    else:
+        ax.set(yticks=[], ylabel="agents, from the lowest worth to the highest")
+    ax.set_xlabel("worth, in each agent's own values")
+    ax.set_title(headline(whole), loc="left", pad=26, fontsize=11, **_LITERAL)
+    ax.legend(
+        handles=legend,
+        ncols=4,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        frameon=False,
+        borderpad=0,
+        fontsize=9,
+    )
+    ax.tick_params(axis="y", length=0)
+    ax.spines[["top", "right", "left"]].set_visible(False)
+
+
+def _name_items(ax: Axes, whole: Figures, sides: list[_Blocks]) -> None:
+    """Write each item's name in its block, on one line or two, if it fits."""
+    figure = ax.get_figure(root=True)
+    assert isinstance(figure, Figure)
+    figure.draw_without_rendering()
+    (low, high), pixels = ax.get_xlim(), ax.get_window_extent().width
+    for agent, item, start, end in (block for blocks in sides for block in zip(*blocks, strict=True)):
+        room = abs(end - start) / (high - low) * pixels - 4
+        if item < 0 or room < _ITEM_POINTS * figure.dpi / 72:
+            continue
+        label = shown(whole.instance.items[item])
+        style = {"ha": "center", "va": "center", "fontsize": _ITEM_POINTS, "color": _INK, **_LITERAL}
+        text = ax.text((start + end) / 2, agent, label, in_layout=False, **style)
+        if text.get_window_extent().width > room and ax.get_window_extent().height > 40 * len(whole.counts):
+            text.set_text("\n".join(label.rsplit(" ", 1)))
+        if text.get_window_extent().width > room:
+            text.remove()

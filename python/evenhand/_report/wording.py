@@ -1,0 +1,62 @@
+"""Labels, numbers and lists as they are shown to people."""
+
+import re
+import unicodedata
+from collections.abc import Hashable, Sequence
+
+from .._input.labels import Labels
+
+# Controls, surrogates and line separators; and the marks that reverse the text around them.
+_UNSAFE_CATEGORIES = frozenset(["Cc", "Cs", "Zl", "Zp"])
+_REORDERING = re.compile("[\u202a-\u202e\u2066-\u2069]")
+_LONGEST_LABEL = 60
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with anything that a terminal would obey written as an escape."""
+    if text.isprintable():
+        return text
+    return "".join(
+        ascii(sign)[1:-1]
+        if unicodedata.category(sign) in _UNSAFE_CATEGORIES or _REORDERING.match(sign)
+        else sign
+        for sign in text
+    )
+
+
+def shown(label: Hashable, longest: int = _LONGEST_LABEL) -> str:
+    """A label as printable text of bounded length. It is cut in the middle, as names often differ last."""
+    text = printable(str(label))
+    if len(text) > longest:
+        tail = (longest - 3) // 3
+        return f"{text[: longest - 3 - tail]}...{text[-tail:]}"
+    return text if text.strip() else repr(text)
+
+
+def name(labels: Labels, position: int) -> str:
+    """An agent or an item in a sentence, where a bare number would pass for a value."""
+    text = shown(labels.names[position])
+    return f"{labels.kind} {text}" if text.isdigit() else listable(text)
+
+
+def listable(text: str) -> str:
+    """`text`, quoted if it would read as two entries of a list."""
+    return f'"{text}"' if "," in text else text
+
+
+def number(value: float) -> str:
+    """A figure with two decimals or four digits, whichever is more, and no trailing zeros."""
+    if 100 <= abs(value) < 1e15:
+        return f"{value:,.2f}".rstrip("0").rstrip(".")
+    return f"{value + 0.0:.4g}"
+
+
+def counted(count: int, noun: str) -> str:
+    """A number and its noun: "1 agent", "1,500 agents"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def series(phrases: Sequence[str], total: int) -> str:
+    """The first of `total` things: "a, b and c", or "a, b and 7 more"."""
+    parts = [*phrases, f"{total - len(phrases):,} more"] if total > len(phrases) else list(phrases)
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
