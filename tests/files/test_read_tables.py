@@ -38,7 +38,7 @@ SAME = {
     "empty lines": ",,,,,\n,Name,piano,,café,attic,\n\n,Ann,1200.5,,5,-3,\n \n,Zoë,2,,7,-1,\n,,\n",
     "stray spaces": 'Name , piano,café\u00a0, "attic" \n Ann ,1200.5 , 5,-3\nZoë\u200b,2,7, -1\n',
     "Markdown fence": f"```csv\n{CLEAN}```\n",
-    "answers to a form": "Timestamp,Name,piano,café,attic,Notes\n1/5 9:00,Ann,1200.5,5,-3,\n2/5,Zoë,2,7,-1,hm",
+    "a form": "Timestamp,Name,piano,café,attic,Notes\n1/5 9:00,Ann,1200.5,5,-3,\n2/5,Zoë,2,7,-1,hm",
     "blank corner": CLEAN.removeprefix("Name"),
     "other corner": CLEAN.replace("Name", "Erbe"),
     "names last": "piano,café,attic,Name\n1200.5,5,-3,Ann\n2,7,-1,Zoë\n",
