@@ -94,16 +94,19 @@ impl Goal<'_> {
     }
 
     fn aim_at_sum(&self, members: &mut [Member], surplus: f64, size: f64) -> Standing {
-        let shifts = members.iter().map(|member| self.least_log_weight(member.agent) - member.log_weight);
-        let (keenest, shift) =
-            shifts.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).expect("a group has members");
+        let shift_for = |member: &Member| self.least_log_weight(member.agent) - member.log_weight;
+        let shift = members.iter().map(shift_for).fold(f64::NEG_INFINITY, f64::max);
         let fixed = surplus > LEVEL_NOISE * size;
         let error = if fixed || surplus == 0.0 { 0.0 } else { surplus / size };
         for member in members.iter_mut() {
             member.need = self.scoring.utility(member.agent, 0.0) + error * self.size(member);
         }
         if fixed {
-            members[keenest].need += (surplus / members[keenest].weight).min(LARGEST_NEED);
+            // The surplus counts most with an agent at its lowest weight. On a tie it stays where it is.
+            let spare = |member: &Member| member.weight * (member.utility - member.need);
+            let keenest = members.iter_mut().filter(|member| shift_for(member) >= shift - LEVEL_NOISE);
+            let keeper = keenest.max_by(|a, b| spare(a).total_cmp(&spare(b))).expect("one sets the shift");
+            keeper.need += (surplus / keeper.weight).min(LARGEST_NEED);
         }
         Standing { shift, fixed, ..Standing::default() }
     }

@@ -65,7 +65,26 @@ pub fn finish(
     for round in 0..MOST_ROUNDS * (agents + items) {
         trees.settle(&mut basis, &mut changed, control)?;
         match exchange::review(&basis, &trees) {
-            Verdict::Improve(places) => changed = basis.enter(&places),
+            Verdict::Improve(places) => {
+                if std::env::var_os("TRACE").is_some() && round + 6 > MOST_ROUNDS * (agents + items) {
+                    eprintln!("round {round}");
+                    for &(p, c) in &places {
+                        let k = basis.pool[p];
+                        let (a, h) = (k.bidder.agent, basis.holders[k.item][0].agent);
+                        eprintln!(
+                            " {c} item {} {:?} y={} {:?}\n    {:?} y={} {:?}",
+                            k.item,
+                            k.bidder,
+                            trees.log_weights[a],
+                            trees.standings[trees.roots[a]],
+                            basis.holders[k.item],
+                            trees.log_weights[h],
+                            trees.standings[trees.roots[h]]
+                        );
+                    }
+                }
+                changed = basis.enter(&places)
+            }
             Verdict::Optimal { log_weights, levels } => {
                 let rivals = price(valuations, &basis, &log_weights, &levels, priced, control)?;
                 passes += 1;

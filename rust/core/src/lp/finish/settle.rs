@@ -40,6 +40,8 @@ struct Walk {
     /// For each member, its edge toward the root.
     ups: Vec<Link>,
     forks: Vec<Fork>,
+    /// For each member, the size of what it holds at the target, by weight.
+    masses: Vec<f64>,
 }
 
 /// An edge, by its item and its place among the holders.
@@ -92,7 +94,8 @@ impl<'a> Trees<'a> {
         for solves in 1..=MOST_SOLVES {
             self.walk.read(basis, root, self.log_weights[root]);
             let standing = self.goal.aim(&mut self.walk.members);
-            let heaviest = self.walk.heaviest(self.goal);
+            self.walk.solve(basis, self.goal);
+            let heaviest = self.walk.heaviest();
             if heaviest != root && solves < MOST_SOLVES {
                 self.walk
                     .members
@@ -101,7 +104,6 @@ impl<'a> Trees<'a> {
                 root = heaviest;
                 continue;
             }
-            self.walk.solve(basis, self.goal);
             let step = self.walk.links().filter_map(Link::room).reduce(f64::min);
             self.walk.links().for_each(|link| basis.holders[link.item][link.place].amount = link.after(step));
             if step.is_some() {
@@ -198,39 +200,41 @@ impl Walk {
         }
     }
 
-    /// The root, unless another member holds or needs far more by weight.
-    fn heaviest(&self, goal: Goal) -> usize {
-        let mass = |member: &Member| member.weight * (goal.size(member) + member.need.abs());
-        let heaviest =
-            self.members.iter().max_by(|a, b| mass(a).total_cmp(&mass(b))).expect("there is a root");
-        if mass(heaviest) > SAME_SCALE * mass(&self.members[0]) {
-            heaviest.agent
-        } else {
-            self.members[0].agent
-        }
+    /// The root, unless another member holds far more.
+    fn heaviest(&self) -> usize {
+        let (place, mass) =
+            self.masses.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1)).expect("there is a root");
+        self.members[if *mass > SAME_SCALE * self.masses[0] { place } else { 0 }].agent
     }
 
-    /// Sets the targets that meet every need, from the leaves up. A target that is only dust becomes 0.
+    /// Sets the targets that meet every need, from the leaves up.
     fn solve(&mut self, basis: &Basis, goal: Goal) {
         // From here on, `need` is what is still lacking, and `size` covers the whole subtree.
+        self.masses.clear();
         for member in &mut self.members {
             let (utility, size) = basis.whole(member.agent);
             member.size = size + goal.scoring.baselines[member.agent].abs() + member.need.abs();
             member.need -= utility;
+            self.masses.push(member.weight * member.size);
         }
-        let without_dust =
-            |target: f64, size: f64| if target > DUST * size { target } else { target.min(0.0) };
+        // An edge whose target is dust will be cut, so neither it nor its error is passed up.
+        let mut aim = |link: &mut Link, at: usize, weight: f64, target: f64, size: f64| {
+            let real = target.abs() > DUST * size;
+            link.target = if real { target } else { 0.0 };
+            self.masses[at] += weight * link.value.abs() * link.target.abs().min(1.0);
+            if real { size } else { 0.0 }
+        };
         for Fork { parent, down, children } in self.forks.iter_mut().rev() {
             let (mut left, mut size) = (1.0, 1.0);
-            for (child, up) in self.members[children.clone()].iter().zip(&mut self.ups[children.clone()]) {
+            for at in children.clone() {
+                let (child, up) = (&self.members[at], &mut self.ups[at]);
                 let target = (child.need / up.value).clamp(-FARTHEST, FARTHEST);
-                let below = (child.size / up.value.abs()).min(FARTHEST);
-                up.target = without_dust(target, below);
-                (left, size) = (left - target, size + below);
+                size += aim(up, at, child.weight, target, (child.size / up.value.abs()).min(FARTHEST));
+                left -= up.target;
             }
-            down.target = without_dust(left, size);
-            self.members[*parent].need -= left * down.value;
-            self.members[*parent].size += size * down.value.abs();
+            let member = &mut self.members[*parent];
+            member.size += aim(down, *parent, member.weight, left, size) * down.value.abs();
+            member.need -= down.target * down.value;
         }
     }
 }
