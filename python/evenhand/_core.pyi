@@ -11,8 +11,11 @@ __all__ = [
     "VERSION",
     "Matrix",
     "Screened",
+    "best_moves",
     "best_outside",
     "check_shares",
+    "contested",
+    "draft",
     "find_cycle",
     "finish",
     "leading_bidders",
@@ -20,12 +23,14 @@ __all__ = [
     "proportional",
     "round_best",
     "round_by_leaves",
+    "round_flow",
     "screen",
     "survey",
     "swap_threads",
     "to_forest",
     "top_bidders",
     "top_bids",
+    "useful_pairs",
     "values_at",
 ]
 
@@ -72,3 +77,14 @@ def round_best(valuations: Matrix, forest: _Shares, scoring: _Scoring) -> Positi
 def leading_bidders(
     valuations: Matrix, weights: Floats, tolls: Floats, least: Positions, most: Positions
 ) -> tuple[Positions, Positions]: ...
+
+_Pairs: TypeAlias = tuple[Positions, Positions, Floats]
+_Market: TypeAlias = tuple[_Pairs, Floats, Mask, Mask, Floats, Floats]
+
+def useful_pairs(valuations: Matrix, least: Floats, most: Floats, limit: int) -> _Pairs | None: ...
+def draft(pairs: _Pairs, least: Floats, most: Floats, scoring: _Scoring) -> Mask: ...
+def best_moves(
+    market: _Market, open: Mask, eager: Mask, breadth: int, precision: float
+) -> tuple[Positions, bool]: ...
+def contested(market: _Market, precision: float, noise: Floats) -> tuple[Mask, Mask]: ...
+def round_flow(valuations: Matrix, shares: _Shares, scoring: _Scoring) -> _Shares: ...

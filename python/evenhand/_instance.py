@@ -132,6 +132,11 @@ class Instance(LockedArrays):
                 "solve_fractional, under the rules 'leximin' and 'egalitarian'"
             )
 
+    @property
+    def _single_copies(self) -> bool:
+        """Whether every item goes to exactly one agent."""
+        return {"min_copies", "max_copies"}.isdisjoint(self._quotas)
+
     def _quotas_in_force(self) -> tuple[str, ...]:
         """The names of the quotas that differ from "each item to one agent, any number to each"."""
         differs = {

@@ -15,6 +15,8 @@ Method: TypeAlias = Literal["best", "leaves"]
 def round_shares(forest: FractionalAllocation, method: Method) -> Shares:
     """A rounding that keeps every agent within one item of its share."""
     valuations, shares = forest.instance._table.matrix, Shares.from_matrix(forest.shares)
+    if forest.instance._quotas:
+        return Shares(*_core.round_flow(valuations, shares, scoring_for(forest)))
     if method == "leaves":
         owners = _core.round_by_leaves(valuations, shares)
     else:

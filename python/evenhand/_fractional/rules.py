@@ -14,6 +14,7 @@ from .._progress import Report, report_nothing
 from .._results.certificates import bound_from
 from .._results.fractional import FractionalAllocation
 from .._results.proof import Proof
+from .._shares import Shares
 from .engine import Optimum, optimize
 
 Rule: TypeAlias = Literal["leximin", "egalitarian", "proportional", "nash"]
@@ -22,6 +23,19 @@ Rule: TypeAlias = Literal["leximin", "egalitarian", "proportional", "nash"]
 def solve(instance: Instance, rule: Rule, report: Report) -> FractionalAllocation:
     """The allocation that `rule` asks for, not yet verified. Without quotas its shares form a forest."""
     check_choice("rule", rule, list(_RULES))
+    if not instance._quotas or rule not in ("leximin", "egalitarian"):
+        return _solve_freely(instance, rule, report)
+    from .._quotas import meets_item_quotas, solve_within_quotas
+
+    if instance._single_copies:
+        # Quotas that turn out not to bind need no more than this, which is far quicker.
+        free = _solve_freely(instance, rule, report_nothing)
+        if meets_item_quotas(instance, Shares.from_matrix(free.shares)):
+            return free
+    return solve_within_quotas(instance, rule, report)
+
+
+def _solve_freely(instance: Instance, rule: Rule, report: Report) -> FractionalAllocation:
     optimum, bound_weights = _RULES[rule](instance, report)
     bound = None if bound_weights is None else bound_from(instance, bound_weights).value
     proof = Proof(log_weights=optimum.log_weights, bound_weights=bound_weights)

@@ -181,7 +181,7 @@ def _check_proofs(results: list[_Held]) -> None:
 
 def _needs_tolls(instance: Instance, tolls: object) -> bool:
     """A proof without tolls holds for all allocations of single copies, so also for those within quotas."""
-    return tolls is not None or not {"min_copies", "max_copies"}.isdisjoint(instance._quotas)
+    return tolls is not None or not instance._single_copies
 
 
 def _tolls(instance: Instance, weights: Floats, given: object) -> Floats:

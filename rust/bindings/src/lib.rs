@@ -18,7 +18,7 @@ mod _core {
     #[pymodule_export]
     use crate::matrix::Matrix;
     #[pymodule_export]
-    use crate::quotas::leading_bidders;
+    use crate::quotas::{best_moves, contested, draft, leading_bidders, round_flow, useful_pairs};
     #[pymodule_export]
     use crate::runner::swap_threads;
     #[pymodule_export]

@@ -1,11 +1,44 @@
 //! The passes that solve, round and check under quotas.
 
-use evenhand_core::quotas;
-use numpy::PyArray1;
+use evenhand_core::quotas::{self, Market, Pairs, Quotas};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::convert::{Array, Floats, Positions};
+use crate::convert::{
+    Array, Floats, GivenScoring, GivenShares, Positions, ShareArrays, positions, read_scoring, read_shares,
+    share_arrays,
+};
 use crate::matrix::Matrix;
+use crate::runner;
+
+type Mask<'py> = PyReadonlyArray1<'py, bool>;
+
+/// Starts, items and values.
+#[derive(FromPyObject)]
+pub struct PairArrays<'py>(Positions<'py>, Positions<'py>, Floats<'py>);
+
+impl PairArrays<'_> {
+    fn view(&self) -> PyResult<Pairs<'_>> {
+        Ok(Pairs { starts: self.0.as_slice()?, items: self.1.as_slice()?, values: self.2.as_slice()? })
+    }
+}
+
+/// The fields of a [`Market`], in order.
+#[derive(FromPyObject)]
+pub struct MarketArrays<'py>(PairArrays<'py>, Floats<'py>, Mask<'py>, Mask<'py>, Floats<'py>, Floats<'py>);
+
+impl MarketArrays<'_> {
+    fn view(&self) -> PyResult<Market<'_>> {
+        Ok(Market {
+            pairs: self.0.view()?,
+            amounts: self.1.as_slice()?,
+            may_grow: self.2.as_slice()?,
+            may_shrink: self.3.as_slice()?,
+            weights: self.4.as_slice()?,
+            tolls: self.5.as_slice()?,
+        })
+    }
+}
 
 fn counts(array: &Positions) -> PyResult<Vec<usize>> {
     Ok(array.as_slice()?.iter().map(|&count| count as usize).collect())
@@ -24,8 +57,79 @@ pub fn leading_bidders<'py>(
         (weights.as_slice()?, tolls.as_slice()?, counts(&least)?, counts(&most)?);
     let pairs = valuations
         .run(py, |matrix, control| quotas::leading_bidders(matrix, weights, tolls, &least, &most, control))?;
-    Ok((
-        PyArray1::from_iter(py, pairs.iter().map(|&(agent, _)| agent as i64)),
-        PyArray1::from_iter(py, pairs.iter().map(|&(_, item)| item as i64)),
-    ))
+    Ok((positions(py, pairs.iter().map(|pair| pair.0)), positions(py, pairs.iter().map(|pair| pair.1))))
+}
+
+type Listed<'py> = (Array<'py, i64>, Array<'py, i64>, Array<'py, f64>);
+
+#[pyfunction]
+pub fn useful_pairs<'py>(
+    py: Python<'py>,
+    valuations: &Matrix,
+    least: Floats,
+    most: Floats,
+    limit: usize,
+) -> PyResult<Option<Listed<'py>>> {
+    let (least, most) = (least.as_slice()?, most.as_slice()?);
+    let lists = valuations.run(py, |matrix, control| {
+        quotas::useful_pairs(matrix, Quotas { agents: matrix.agents(), least, most }, limit, control)
+    })?;
+    Ok(lists.map(|lists| {
+        let agents = lists.iter().enumerate().flat_map(|(agent, list)| list.iter().map(move |_| agent));
+        let items = lists.iter().flatten().map(|pair| pair.0);
+        let values = lists.iter().flatten().map(|pair| pair.1);
+        (positions(py, agents), positions(py, items), PyArray1::from_iter(py, values))
+    }))
+}
+
+#[pyfunction]
+pub fn draft<'py>(
+    py: Python<'py>,
+    pairs: PairArrays,
+    least: Floats,
+    most: Floats,
+    scoring: GivenScoring,
+) -> PyResult<Array<'py, bool>> {
+    let (pairs, scoring) = (pairs.view()?, read_scoring(&scoring)?);
+    let quotas = Quotas { agents: scoring.divisors.len(), least: least.as_slice()?, most: most.as_slice()? };
+    Ok(runner::run(py, |control| quotas::draft(pairs, quotas, scoring, control))?.into_pyarray(py))
+}
+
+#[pyfunction]
+pub fn best_moves<'py>(
+    py: Python<'py>,
+    market: MarketArrays,
+    open: Mask,
+    eager: Mask,
+    breadth: usize,
+    precision: f64,
+) -> PyResult<(Array<'py, i64>, bool)> {
+    let (market, open, eager) = (market.view()?, open.as_slice()?, eager.as_slice()?);
+    let (pairs, gains) = py.detach(|| market.best_moves(open, eager, breadth, precision));
+    Ok((positions(py, pairs), gains))
+}
+
+#[pyfunction]
+pub fn contested<'py>(
+    py: Python<'py>,
+    market: MarketArrays,
+    precision: f64,
+    noise: Floats,
+) -> PyResult<(Array<'py, bool>, Array<'py, bool>)> {
+    let (market, noise) = (market.view()?, noise.as_slice()?);
+    let (pairs, items) = py.detach(|| market.contested(precision, noise));
+    Ok((pairs.into_pyarray(py), items.into_pyarray(py)))
+}
+
+#[pyfunction]
+pub fn round_flow<'py>(
+    py: Python<'py>,
+    valuations: &Matrix,
+    shares: GivenShares,
+    scoring: GivenScoring,
+) -> PyResult<ShareArrays<'py>> {
+    let (shares, scoring) = (read_shares(&shares)?, read_scoring(&scoring)?);
+    let whole =
+        valuations.run(py, |matrix, control| quotas::round_flow(matrix, &shares, scoring, control))?;
+    Ok(share_arrays(py, &whole))
 }
