@@ -11,9 +11,9 @@ from .._errors import InputError
 from .._input.labels import check_choice
 from .._instance import Instance
 from .._progress import Report, report_nothing
-from .._results.certificates import bound_from
 from .._results.fractional import FractionalAllocation
 from .._results.proof import Proof
+from .._shares import Shares
 from .._shares import Shares
 from .engine import Optimum, optimize
 
@@ -37,7 +37,7 @@ def solve(instance: Instance, rule: Rule, report: Report) -> FractionalAllocatio
 
 def _solve_freely(instance: Instance, rule: Rule, report: Report) -> FractionalAllocation:
     optimum, bound_weights = _RULES[rule](instance, report)
-    bound = None if bound_weights is None else bound_from(instance, bound_weights).value
+    bound = None if bound_weights is None else _mean_score(instance, optimum.shares, bound_weights)
     proof = Proof(log_weights=optimum.log_weights, bound_weights=bound_weights)
     return FractionalAllocation._of(instance, optimum.shares, rule, bound, proof)
 
@@ -45,6 +45,12 @@ def _solve_freely(instance: Instance, rule: Rule, report: Report) -> FractionalA
 def improve(instance: Instance, floors: Floats, report: Report) -> Optimum:
     """The paper's LP (**): the highest sum of (normalised) utilities with none below its floor."""
     return optimize(instance, "sum", -floors, instance._totals, report)
+
+
+def _mean_score(instance: Instance, shares: Shares, weights: Floats) -> float:
+    """The bound that `weights` prove, given that `shares` sit with their top bidders, as verification checks."""
+    utilities = shares.utilities(instance)
+    return float(np.sum(weights * (utilities + instance.baselines)) / np.sum(weights * instance._divisors))
 
 
 def _leximin(instance: Instance, report: Report) -> tuple[Optimum, Floats]:

@@ -100,6 +100,18 @@ impl<'a> From<ArrayView2<'a, f64>> for Matrix<'a> {
 }
 
 impl Matrix<'_> {
+    /// The same view for a shorter lifetime, which ndarray's views do not take by themselves.
+    pub(crate) fn reborrow(&self) -> Matrix<'_> {
+        match *self {
+            Self::Dense(Dense { values, forbidden, missing }) => Matrix::Dense(Dense {
+                values: values.reborrow(),
+                forbidden: forbidden.map(ArrayView2::reborrow),
+                missing,
+            }),
+            Self::Sparse(sparse) => Matrix::Sparse(sparse),
+        }
+    }
+
     /// The number of rows.
     pub fn agents(&self) -> usize {
         match self {

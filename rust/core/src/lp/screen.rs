@@ -13,6 +13,8 @@ use crate::{Column, Control, Matrix, Result};
 const MOVES: usize = 3;
 /// This many are kept at hand for the finish.
 const RESERVE: usize = 12;
+/// However many ties there are, about this many moves are tried for each agent.
+const TRIED_MOVES: usize = 256;
 /// Each block of items can leave an agent an item off its target, so a block gives each agent about this
 /// many.
 const BLOCK_ITEMS_PER_AGENT: usize = 25;
@@ -67,6 +69,8 @@ struct Block {
     debts: Vec<f64>,
     moves: Shortlists,
     bids: Vec<Bid>,
+    /// Times an item's bids, how many of them each one that is tried as a move stands for.
+    thinning: f64,
 }
 
 /// Screens `valuations` with estimated weights.
@@ -78,11 +82,13 @@ pub fn screen(valuations: &Matrix, goal: Goal, estimate: &Estimate, control: &Co
         debts: vec![0.0; agents],
         moves: Shortlists::new(agents, RESERVE),
         bids: Vec::new(),
+        thinning: valuations.items() as f64 / (TRIED_MOVES * agents) as f64,
     };
     let blocks = (valuations.items() / (BLOCK_ITEMS_PER_AGENT * agents)).min(MOST_BLOCKS);
-    let mut blocks = valuations.fold_in(blocks, control, start, |block, item, column| {
-        block.add(item, column, &weights, estimate.temperature);
-    })?;
+    let mut blocks =
+        estimate.near_top(valuations).fold_in(blocks, control, start, |block, item, column| {
+            block.add(item, column, &weights, estimate.temperature);
+        })?;
     let homes: Vec<_> = blocks.iter_mut().flat_map(|block| std::mem::take(&mut block.homes)).collect();
     let mut shortlists = Shortlists::merged(blocks.into_iter().map(|block| block.moves));
     let reserve = shortlists.best(RESERVE);
@@ -116,8 +122,11 @@ impl Block {
         self.debts[home.agent] -= home.value;
         self.homes.push(Some(pair(&home)));
         // Dividing by a lot samples the moves in proportion to how likely they are and how much they carry.
-        let price = (weights.plain[home.agent] * home.value).abs();
-        for bid in self.bids.iter().filter(|bid| bid.agent != home.agent) {
+        // Where many bid, only some of them are tried, and each stands for the rest.
+        let stride = ((self.bids.len() as f64 * self.thinning) as usize).clamp(1, self.bids.len() / 2);
+        let first = (lot(0, item) * stride as f64) as usize % stride;
+        let price = (weights.plain[home.agent] * home.value).abs() * stride as f64;
+        for bid in self.bids[first..].iter().step_by(stride).filter(|bid| bid.agent != home.agent) {
             self.moves.offer(home.agent, pair(bid), price * bid.closeness / lot(bid.agent, item));
         }
     }

@@ -1,11 +1,12 @@
 //! The bids near the top at one temperature, and the smoothed allocation that weights make of them.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use disjoint::DisjointSet;
 
 use super::sample::fold_sample;
-use super::{Temperature, WINDOW};
+use super::{COOLING, Temperature, WINDOW};
 use crate::bids::{Bid, Weights};
 use crate::lp::goal::Member;
 use crate::{Control, Matrix, Result};
@@ -14,6 +15,8 @@ use crate::{Control, Matrix, Result};
 const LOOSE: f64 = 0.01;
 /// Bounds the factor by which a change of weight multiplies a share, as a logarithm.
 const MOST_PULL: f64 = 100.0;
+/// What the lowest of the upper 32 bits of a float adds to its natural logarithm, on average.
+const LOG_PER_BIT: f32 = std::f32::consts::LN_2 / (1 << 20) as f32;
 
 pub(super) struct Market {
     pub temperature: Temperature,
@@ -33,10 +36,12 @@ pub(super) struct Market {
 /// The smoothed allocation under some weights.
 pub(super) struct Outcome {
     pub members: Vec<Member>,
-    /// The share that goes with each bid, or 0 where it is loose.
-    pub shares: Vec<f64>,
-    /// For each open item, its top bidder and the size of its value to that agent.
-    pub tops: Vec<(usize, f64)>,
+    /// The share that goes with each bid.
+    shares: Vec<f64>,
+    /// The same, or 0 where it is loose.
+    pub tight_shares: Vec<f32>,
+    /// For each open item, its top bidder, the size of its value to that agent, and that agent's share.
+    pub tops: Vec<(usize, f64, f64)>,
     /// The agents who share items.
     pub linked: DisjointSet,
 }
@@ -55,9 +60,22 @@ pub(super) struct Census {
 }
 
 impl Census {
-    /// Whether cooling left the rivals in the window and drew them toward the top, as it does to exact ties.
-    pub fn shows_ties_since(&self, warmer: &Self) -> bool {
-        self.rivals > 0.85 * warmer.rivals && self.depth < 0.35 * warmer.depth
+    /// Counts one item's bids, from their depths in temperatures.
+    fn add(&mut self, depths: &[f32]) {
+        let within = |limit: f64| depths.iter().filter(move |&&depth| depth < limit as f32);
+        let (near, nearer) = (within(WINDOW).count() as f64, within(WINDOW / 3.0).count() as f64);
+        self.rivals += near - 1.0;
+        self.bids += if near > 1.0 { near } else { 0.0 };
+        self.colder_bids += if nearer > 1.0 { nearer } else { 0.0 };
+        self.depth += f64::from(within(WINDOW).sum::<f32>());
+    }
+
+    /// About how many rivals more cooling can remove. It removed three for each of those since the `warmer`
+    /// stage, and drew exact ties toward the top. Rivals that it did neither to are near ties, and will go
+    /// later.
+    pub fn untied_rivals(&self, warmer: &Self) -> f64 {
+        let thinned = ((warmer.rivals - self.rivals) / 3.0).min(self.rivals);
+        if self.depth < 0.35 * warmer.depth { thinned } else { self.rivals }
     }
 }
 
@@ -111,53 +129,52 @@ impl Market {
         self
     }
 
-    /// Visits each open item with the pulls of its bids under `log_weights`, and the place of the largest.
-    fn for_each_open(
-        &self,
-        log_weights: &[f64],
-        pulls: &mut [f64],
-        mut visit: impl FnMut(usize, &mut [f64], usize),
-    ) {
+    /// The factors by which the moves of the weights since the gathering multiply the pulls on goods and on
+    /// chores.
+    fn factors(&self, log_weights: &[f64]) -> [Vec<f64>; 2] {
         let heat = self.temperature.value();
-        let moves: Vec<_> =
-            log_weights.iter().zip(&self.origin).map(|(now, then)| (now - then) / heat).collect();
-        let mean = moves.iter().sum::<f64>() / moves.len() as f64;
+        let moves = || log_weights.iter().zip(&self.origin).map(|(now, then)| (now - then) / heat);
+        let mean = moves().sum::<f64>() / log_weights.len() as f64;
         let for_goods: Vec<_> =
-            moves.iter().map(|step| (step - mean).clamp(-MOST_PULL, MOST_PULL).exp()).collect();
-        let for_chores: Vec<_> = for_goods.iter().map(|factor| factor.recip()).collect();
-        for bids in &self.open {
-            let factors = if self.values[bids.start] > 0.0 { &for_goods } else { &for_chores };
-            let pulls = &mut pulls[bids.clone()];
-            let (mut top, mut largest) = (0, 0.0);
-            let gathered = self.agents[bids.clone()].iter().zip(&self.pulls[bids.clone()]);
-            for (place, (pull, (&agent, gathered))) in pulls.iter_mut().zip(gathered).enumerate() {
-                *pull = gathered * factors[agent as usize];
-                top = if *pull > largest { place } else { top };
-                largest = if *pull > largest { *pull } else { largest };
-            }
-            visit(bids.start, pulls, top);
-        }
+            moves().map(|step| (step - mean).clamp(-MOST_PULL, MOST_PULL).exp()).collect();
+        let for_chores = for_goods.iter().map(|factor| factor.recip()).collect();
+        [for_goods, for_chores]
     }
 
     pub fn outcome(&self, log_weights: &[f64]) -> Outcome {
-        let (mut sums, mut shares) = (self.sure.clone(), vec![0.0; self.agents.len()]);
+        let (factors, mut sums) = (self.factors(log_weights), self.sure.clone());
+        let (mut shares, mut tight_shares) =
+            (Vec::with_capacity(self.pulls.len()), Vec::with_capacity(self.pulls.len()));
         let mut tops = Vec::with_capacity(self.open.len());
         let (mut linked, mut groups) = (DisjointSet::with_len(sums.len()), sums.len());
-        self.for_each_open(log_weights, &mut shares, |first, shares, top| {
-            let (agents, values) = (&self.agents[first..], &self.values[first..]);
-            let (scale, loose) = (1.0 / shares.iter().sum::<f64>(), LOOSE * shares[top]);
+        for bids in &self.open {
+            let (agents, values) = (&self.agents[bids.clone()], &self.values[bids.clone()]);
+            let factors = &factors[usize::from(values[0] < 0.0)];
+            let (mut sum, mut top, mut largest) = (0.0, 0, 0);
+            shares.extend(agents.iter().zip(&self.pulls[bids.clone()]).enumerate().map(
+                |(place, (&agent, pull))| {
+                    let pull = pull * factors[agent as usize];
+                    // Positive floats compare as their bits do, which needs no branch.
+                    top = select_unpredictable(pull.to_bits() > largest, place, top);
+                    (sum, largest) = (sum + pull, largest.max(pull.to_bits()));
+                    pull
+                },
+            ));
+            let (shares, scale) = (&mut shares[bids.clone()], sum.recip());
             for ((share, &agent), value) in shares.iter_mut().zip(agents).zip(values) {
-                let (sum, worth) = (&mut sums[agent as usize], *share * scale * value);
+                *share *= scale;
+                let (sum, worth) = (&mut sums[agent as usize], *share * value);
                 *sum = [sum[0] + worth, sum[1] + worth.abs()];
-                *share = if *share >= loose { *share * scale } else { 0.0 };
             }
-            tops.push((agents[top] as usize, self.scale * values[top].abs()));
+            let loose = LOOSE * shares[top];
+            tight_shares.extend(shares.iter().map(|&share| if share >= loose { share as f32 } else { 0.0 }));
+            tops.push((agents[top] as usize, self.scale * values[top].abs(), shares[top]));
             if groups > 1 {
-                let tight = shares.iter().zip(agents).filter(|(share, _)| **share > 0.0);
+                let tight = shares.iter().zip(agents).filter(|(share, _)| **share >= loose);
                 groups -=
                     tight.filter(|(_, agent)| linked.join(agents[top] as usize, **agent as usize)).count();
             }
-        });
+        }
         let member = |(agent, sum): (usize, &[f64; 2])| Member {
             agent,
             log_weight: log_weights[agent],
@@ -165,23 +182,34 @@ impl Market {
             size: self.scale * sum[1],
             ..Member::default()
         };
-        Outcome { members: sums.iter().enumerate().map(member).collect(), shares, tops, linked }
+        Outcome { members: sums.iter().enumerate().map(member).collect(), shares, tight_shares, tops, linked }
     }
 
-    pub fn census(&self, log_weights: &[f64]) -> Census {
-        let (edge, colder_edge) = ((-WINDOW).exp(), (-WINDOW / 3.0).exp());
-        let (mut census, mut depths) = (Census::default(), 0.0);
-        self.for_each_open(log_weights, &mut vec![0.0; self.agents.len()], |_, pulls, top| {
-            let above = |part: f64| pulls.iter().filter(|&&pull| pull > part * pulls[top]).count() as f64;
-            let (near, nearer) = (above(edge), above(colder_edge));
-            census.rivals += self.scale * (near - 1.0);
-            census.bids += if near > 1.0 { self.scale * near } else { 0.0 };
-            census.colder_bids += if nearer > 1.0 { self.scale * nearer } else { 0.0 };
-            // The bits of a positive float are its binary logarithm, near enough.
-            let near = pulls.iter().filter(|&&pull| pull > edge * pulls[top]);
-            depths += near.map(|pull| ((pulls[top].to_bits() - pull.to_bits()) >> 32) as f64).sum::<f64>();
-        });
-        let unit = std::f64::consts::LN_2 / f64::from(1 << 20) * self.temperature.value();
-        Census { depth: unit * self.scale * depths / census.rivals.max(1.0), ..census }
+    /// What cooling to the next temperature adds to each utility, to first order, and how crowded the window
+    /// is.
+    pub fn cooling(&self, outcome: &Outcome) -> (Vec<f64>, Census) {
+        let (mut gains, mut census) = (vec![0.0; self.sure.len()], Census::default());
+        let mut depths = Vec::new();
+        for (bids, &(_, _, largest)) in self.open.iter().zip(&outcome.tops) {
+            let shares = &outcome.shares[bids.clone()];
+            // How many temperatures below the top each bid lies. The bits of a float are nearly its
+            // logarithm.
+            let depth =
+                |share: &f64| ((largest.to_bits() - share.to_bits()) >> 32) as i32 as f32 * LOG_PER_BIT;
+            depths.clear();
+            depths.extend(shares.iter().map(depth));
+            let mean: f64 = shares.iter().zip(&depths).map(|(share, &depth)| share * f64::from(depth)).sum();
+            let held = self.agents[bids.clone()].iter().zip(&self.values[bids.clone()]).zip(shares);
+            for (((&agent, value), share), &depth) in held.zip(&depths) {
+                gains[agent as usize] += value * share * (mean - f64::from(depth));
+            }
+            census.add(&depths);
+        }
+        let cooled = 1.0 - 0.5_f64.powi(COOLING as i32);
+        gains.iter_mut().for_each(|gain| *gain *= cooled * self.scale);
+        let Census { bids, rivals, colder_bids, depth } = census;
+        let depth = self.temperature.value() * depth / rivals.max(1.0);
+        let [bids, rivals, colder_bids] = [bids, rivals, colder_bids].map(|count| count * self.scale);
+        (gains, Census { bids, rivals, colder_bids, depth })
     }
 }

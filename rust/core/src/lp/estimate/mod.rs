@@ -6,6 +6,7 @@
 
 mod drift;
 mod market;
+mod narrow;
 mod newton;
 mod sample;
 mod start;
@@ -13,6 +14,7 @@ mod start;
 use super::Goal;
 use crate::{Control, Matrix, Result};
 use market::Market;
+use narrow::Narrow;
 
 /// A bid further below the top than this many temperatures would get under a thousandth of the top's share.
 const WINDOW: f64 = 7.0;
@@ -21,8 +23,12 @@ const WARMEST: u32 = 2;
 const COLDEST: u32 = 24;
 /// Each stage is a quarter as warm as the one before.
 const COOLING: u32 = 2;
-/// Cooling ends at this many bids in the window for each agent, besides the top bids.
-const FEW_RIVALS: f64 = 8.0;
+/// Cooling ends at this many bids in the window for each agent, besides the top bids and their ties.
+const FEW_RIVALS: f64 = 10.0;
+/// A sample of this part of the items costs nearly a whole pass, so the bids of all are then kept.
+const NARROW_FROM: f64 = 0.25;
+/// Where ties keep the window full, a stage takes every item if that is within this many budgets.
+const CROWDED_BUDGETS: f64 = 8.0;
 /// Weights that have far to go get this many extra stages at unchanged temperature, in all.
 const MOST_REPEATS: u32 = 24;
 
@@ -32,12 +38,22 @@ pub struct Estimate {
     /// Their natural logarithms.
     pub log_weights: Vec<f64>,
     pub(super) temperature: Temperature,
+    narrow: Option<Narrow>,
 }
 
 impl Estimate {
     /// Any weights at all, in place of [`estimate`]'s.
     pub fn guess(log_weights: Vec<f64>) -> Self {
-        Self { log_weights, temperature: Temperature(WARMEST) }
+        Self { log_weights, temperature: Temperature(WARMEST), narrow: None }
+    }
+
+    /// A matrix that has the bids near the top: the narrow copy if there is one, else `valuations`.
+    pub(super) fn near_top<'a>(&'a self, valuations: &'a Matrix) -> Matrix<'a> {
+        self.narrow.as_ref().map_or(valuations.reborrow(), Narrow::matrix)
+    }
+
+    fn drop_stale_bids(&mut self) {
+        self.narrow.take_if(|narrow| !narrow.covers(&self.log_weights, self.temperature));
     }
 }
 
@@ -69,44 +85,60 @@ pub fn estimate(valuations: &Matrix, goal: Goal, control: &Control) -> Result<Es
     let (agents, items) = (valuations.agents() as f64, valuations.items() as f64);
     // Enough bids that the sampling error in a weight is a fraction of the temperature.
     let budget = (150.0 * agents).max(20.0 * (agents * items).sqrt());
-    let Estimate { mut log_weights, mut temperature } =
-        Estimate::guess(start::by_scale(valuations, control)?);
-    let mut expected = valuations.entries() as f64;
-    let mut warmer: Option<(Vec<f64>, market::Census)> = None;
-    let mut repeats = 0;
+    let mut estimate = Estimate::guess(start::by_scale(valuations, control)?);
+    let (mut expected, mut repeats) = (valuations.entries() as f64, 0);
+    let (mut warmer, mut crowded) = (None, false);
     loop {
-        let fraction = (budget / expected).min(1.0);
-        let market = Market::gather(valuations, &log_weights, temperature, fraction, control)?;
-        let balance = newton::balance(&market, goal, &mut log_weights, control)?;
-        let census = market.census(&log_weights);
-        let drifted =
-            drift::toward_rivals(valuations, &balance, &mut log_weights, temperature, fraction, control)?;
+        let whole = expected <= budget * if crowded { CROWDED_BUDGETS } else { 1.0 };
+        let fraction = if whole { 1.0 } else { budget / expected };
+        let Estimate { log_weights, temperature, narrow } = &mut estimate;
+        if narrow.is_none() && fraction > NARROW_FROM {
+            *narrow = Narrow::gather(valuations, log_weights, *temperature, expected, control)?;
+        }
+        let near = narrow.as_ref().map_or(valuations.reborrow(), Narrow::matrix);
+        let market = Market::gather(&near, log_weights, *temperature, fraction, control)?;
+        let balance = newton::balance(&market, goal, log_weights, control)?;
+        // Rivals lie outside the window, so only bids that were gathered in a wider one can show them.
+        let wide = if narrow.as_ref().is_some_and(|kept| kept.temperature == *temperature) {
+            valuations.reborrow()
+        } else {
+            near
+        };
+        let drifted = !balance.strayed
+            && drift::toward_rivals(&wide, &balance, log_weights, *temperature, fraction, control)?;
+        let census = balance.census;
         if std::env::var_os("TRACE").is_some() {
             eprintln!(
-                "t=2^-{} f={fraction:.3} {census:?} groups={} steps={} strayed={} drifted={drifted}",
+                "t=2^-{} f={fraction:.3} narrow={} {census:.4?} groups={} steps={} strayed={} drifted={drifted}",
                 temperature.0,
+                narrow.is_some(),
                 balance.groups.len(),
                 balance.steps,
                 balance.strayed
             );
         }
-        expected = census.bids;
-        let too_few = fraction < 1.0 && 4.0 * fraction * census.bids < budget;
+        let too_few = fraction < 1.0 && 8.0 * fraction * census.bids < budget;
+        let untied = warmer.map_or(census.rivals, |warmer| census.untied_rivals(&warmer));
         if (balance.strayed || drifted || too_few) && repeats < MOST_REPEATS {
+            expected = if balance.strayed && !too_few { expected.max(census.bids) } else { census.bids };
             repeats += 1;
-            continue;
+        } else if untied > FEW_RIVALS * agents && census.depth > 0.0 && temperature.0 < COLDEST {
+            log_weights.iter_mut().zip(balance.foresight).for_each(|(log, step)| *log += step);
+            crowded = untied < census.rivals / 4.0;
+            (expected, warmer) = (census.colder_bids, Some(census));
+            *temperature = Temperature(temperature.0 + COOLING);
+        } else {
+            estimate.drop_stale_bids();
+            return Ok(estimate);
         }
-        let tied = warmer.as_ref().is_some_and(|(_, before)| census.shows_ties_since(before));
-        if census.rivals <= FEW_RIVALS * agents || tied || census.depth == 0.0 || temperature.0 >= COLDEST {
-            return Ok(Estimate { log_weights, temperature });
-        }
-        // The weights approach their limit in proportion to the temperature, which tells where they go next.
-        let settled = log_weights.clone();
-        if let Some((before, _)) = &warmer {
-            log_weights.iter_mut().zip(before).for_each(|(log, before)| *log += (*log - before) / 4.0);
-        }
-        expected = census.colder_bids;
-        warmer = Some((settled, census));
-        temperature = Temperature(temperature.0 + COOLING);
+        estimate.drop_stale_bids();
     }
+}
+
+/// Whether more than a few weights have moved further than `limit` from `origin`, beside the move of them
+/// all.
+fn has_strayed(log_weights: &[f64], origin: &[f64], limit: f64) -> bool {
+    let moves = || log_weights.iter().zip(origin).map(|(now, then)| now - then);
+    let mean = moves().sum::<f64>() / origin.len() as f64;
+    moves().filter(|step| (step - mean).abs() > limit).count() > origin.len() / 20
 }

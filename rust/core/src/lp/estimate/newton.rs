@@ -3,8 +3,8 @@
 //! Raising a weight draws shares from the agent's neighbours, so the Jacobian of the weighted utilities is
 //! the Laplacian of a graph. Each connected group of that graph has a target of its own.
 
-use super::WINDOW;
-use super::market::{Market, Outcome};
+use super::market::{Census, Market, Outcome};
+use super::{WINDOW, has_strayed};
 use crate::lp::goal::{Member, Standing};
 use crate::lp::{Goal, Objective, groups};
 use crate::{Control, Result};
@@ -12,8 +12,10 @@ use crate::{Control, Result};
 const MOST_STEPS: usize = 8;
 /// No weight moves further than about this many temperatures in a step, as shares are exponential in it.
 const RADIUS: f64 = 3.0;
+/// The step toward the next temperature is nearly linear, and may be this long.
+const FORESIGHT: f64 = 30.0;
 /// Steps end when their root mean square is below this many temperatures.
-const SMALL_STEP: f64 = 0.3;
+const SMALL_STEP: f64 = 0.4;
 /// Conjugate gradients end when the squared residual has fallen to this part, or after this many rounds.
 const SOLVED: f64 = 2e-3;
 const MOST_ROUNDS: usize = 40;
@@ -29,6 +31,9 @@ pub(super) struct Balance {
     /// Whether the weights went so far that the market lacks bids which now matter.
     pub strayed: bool,
     pub steps: usize,
+    pub census: Census,
+    /// The further step that suits the next temperature.
+    pub foresight: Vec<f64>,
 }
 
 /// Moves `log_weights` toward those under which the smoothed allocation meets `goal`.
@@ -45,19 +50,28 @@ pub(super) fn balance(
         let mut outcome = market.outcome(log_weights);
         let shift = common_shift(goal, &mut outcome.members);
         log_weights.iter_mut().for_each(|log| *log += shift);
-        let groups: Vec<_> =
-            groups(&outcome.linked).iter().map(|agents| group(goal, &outcome, agents)).collect();
-        let step = System::new(market, &outcome, goal, &groups, radius).solve();
-        for (agent, (log, step)) in log_weights.iter_mut().zip(&step).enumerate() {
-            *log += step.clamp(-radius, radius);
-            if goal.objective == Objective::Sum {
-                *log = log.max(goal.least_log_weight(agent));
+        let linked = groups(&outcome.linked);
+        let plan = |outcome: &Outcome, radius: f64| {
+            let groups: Vec<_> = linked.iter().map(|agents| group(goal, outcome, agents)).collect();
+            let mut step = System::new(market, outcome, goal, &groups, radius).solve();
+            for (member, step) in outcome.members.iter().zip(&mut step) {
+                *step = step.clamp(-radius, radius);
+                if goal.objective == Objective::Sum {
+                    *step = step.max(goal.least_log_weight(member.agent) - member.log_weight);
+                }
             }
-        }
+            (groups, step)
+        };
+        let (groups, step) = plan(&outcome, radius);
+        log_weights.iter_mut().zip(&step).for_each(|(log, step)| *log += step);
         let small = dot(&step, &step) <= (SMALL_STEP * heat).powi(2) * step.len() as f64;
-        let strayed = has_strayed(log_weights, &market.origin, heat);
+        let strayed = has_strayed(log_weights, &market.origin, 0.7 * WINDOW * heat);
         if small || strayed || steps == MOST_STEPS {
-            return Ok(Balance { groups, strayed, steps });
+            let (gains, census) = market.cooling(&outcome);
+            outcome.members.iter_mut().zip(gains).for_each(|(member, gain)| member.utility += gain);
+            let foresight =
+                plan(&outcome, FORESIGHT * heat).1.iter().zip(step).map(|(all, made)| all - made).collect();
+            return Ok(Balance { groups, strayed, steps, census, foresight });
         }
         if dot(&step, &last) < -0.5 * dot(&last, &last) {
             radius /= 2.0;
@@ -87,13 +101,6 @@ fn group(goal: Goal, outcome: &Outcome, agents: &[usize]) -> Group {
     Group { standing: goal.aim(&mut members), members }
 }
 
-fn has_strayed(now: &[f64], origin: &[f64], heat: f64) -> bool {
-    let moves = || now.iter().zip(origin).map(|(now, then)| now - then);
-    let mean = moves().sum::<f64>() / now.len() as f64;
-    let far = moves().filter(|step| (step - mean).abs() > 0.7 * WINDOW * heat).count();
-    far > now.len() / 20
-}
-
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
@@ -101,7 +108,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 /// `(Laplacian + damping) * step = wants`, in which some agents are held still.
 struct System<'a> {
     market: &'a Market,
-    shares: &'a [f64],
+    shares: &'a [f32],
     /// How fast each open item changes hands, in weighted utility.
     rates: Vec<f64>,
     /// The damping, plus the agent's shares times their rates.
@@ -138,11 +145,12 @@ impl<'a> System<'a> {
             }
         }
         let heat = market.temperature.value();
-        let rates: Vec<_> = outcome.tops.iter().map(|&(agent, size)| weights[agent] * size / heat).collect();
+        let rates: Vec<_> =
+            outcome.tops.iter().map(|&(agent, size, _)| weights[agent] * size / heat).collect();
         let mut curvature = diagonal.clone();
         for (bids, rate) in market.open.iter().zip(&rates) {
-            let shares = &outcome.shares[bids.clone()];
-            let sum: f64 = shares.iter().sum();
+            let shares = outcome.tight_shares[bids.clone()].iter().map(|&share| f64::from(share));
+            let sum: f64 = shares.clone().sum();
             for (&agent, share) in market.agents[bids.clone()].iter().zip(shares) {
                 diagonal[agent as usize] += rate * share * sum;
                 curvature[agent as usize] += rate * share * (sum - share);
@@ -152,7 +160,7 @@ impl<'a> System<'a> {
             curvature.iter().zip(still).map(|(own, still)| if still { 0.0 } else { own.recip() });
         Self {
             market,
-            shares: &outcome.shares,
+            shares: &outcome.tight_shares,
             rates,
             diagonal,
             preconditioner: preconditioner.collect(),
@@ -163,7 +171,9 @@ impl<'a> System<'a> {
     fn times(&self, vector: &[f64]) -> Vec<f64> {
         let mut product: Vec<_> = self.diagonal.iter().zip(vector).map(|(own, entry)| own * entry).collect();
         for (bids, rate) in self.market.open.iter().zip(&self.rates) {
-            let bids = self.market.agents[bids.clone()].iter().zip(&self.shares[bids.clone()]);
+            let bids = self.market.agents[bids.clone()]
+                .iter()
+                .zip(self.shares[bids.clone()].iter().map(|&share| f64::from(share)));
             let mean = rate * bids.clone().map(|(&agent, share)| share * vector[agent as usize]).sum::<f64>();
             bids.for_each(|(&agent, share)| product[agent as usize] -= share * mean);
         }
