@@ -6,6 +6,7 @@ from . import _core
 from ._allocate import allocate
 from ._errors import EvenhandError, InfeasibleError, InputError, SolverError, VerificationError
 from ._instance import Instance
+from ._polish import polish
 from ._progress import Progress
 from ._results.allocation import Allocation
 from ._results.fractional import FractionalAllocation
@@ -25,6 +26,7 @@ __all__ = [
     "VerificationError",
     "allocate",
     "pareto_improve",
+    "polish",
     "read_instance",
     "round_forest",
     "solve_fractional",

@@ -9,6 +9,7 @@ from ._results.allocation import Allocation
 from ._results.checked import checked
 from ._rounding import round_shares
 from ._threads import using_threads
+from ._ties import search_ties
 
 
 def allocate(
@@ -41,6 +42,6 @@ def allocate(
         report("checking the input", 0.0)
         forest = solve(as_instance(instance, **terms), rule, report)
         report("rounding", 0.75)
-        whole = round_shares(forest, "best")
+        whole = search_ties(forest, round_shares(forest, "best"))
         report("verifying", 0.9)
         return checked(Allocation._of(forest, whole, forest._proof))

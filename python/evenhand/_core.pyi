@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import TypeAlias, final
 
 import numpy as np
@@ -13,6 +14,7 @@ __all__ = [
     "Screened",
     "best_moves",
     "best_outside",
+    "bound_proves",
     "check_shares",
     "contested",
     "draft",
@@ -20,11 +22,14 @@ __all__ = [
     "finish",
     "leading_bidders",
     "list_shares",
+    "polish",
     "proportional",
     "round_best",
     "round_by_leaves",
     "round_flow",
     "screen",
+    "search_proves",
+    "search_ties",
     "survey",
     "swap_threads",
     "to_forest",
@@ -88,3 +93,25 @@ def best_moves(
 ) -> tuple[Positions, bool]: ...
 def contested(market: _Market, precision: float, noise: Floats) -> tuple[Mask, Mask]: ...
 def round_flow(valuations: Matrix, shares: _Shares, scoring: _Scoring) -> _Shares: ...
+def search_ties(
+    valuations: Matrix,
+    scoring: _Scoring,
+    floors: tuple[Floats, Mask],
+    split: _Shares,
+    whole: _Shares,
+    log_weights: Floats,
+) -> _Shares | None: ...
+def polish(
+    valuations: Matrix,
+    terms: tuple[int, _Scoring, list[Positions] | None],
+    start: tuple[_Shares, tuple[Floats, Mask], list[Floats], tuple[float, Floats] | None],
+    seed: int,
+    seconds: float,
+    poll: Callable[[], object],
+) -> tuple[_Shares | None, int | None]: ...
+def bound_proves(
+    valuations: Matrix, scoring: _Scoring, minimum: float, bound: tuple[float, Floats]
+) -> bool: ...
+def search_proves(
+    valuations: Matrix, terms: tuple[int, _Scoring, list[Positions] | None], minimum: float, steps: float
+) -> bool: ...

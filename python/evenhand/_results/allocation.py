@@ -14,7 +14,7 @@ from .._frozen import FrozenDict, FrozenList
 from .._shares import Shares
 from .base import Result
 from .fractional import FractionalAllocation
-from .optimality import is_optimal
+from .optimality import bound_proves
 from .proof import Proof
 from .verify import verify_allocation
 
@@ -42,7 +42,7 @@ class Allocation(Result):
         common = cls._common_fields(
             instance, held.utilities(instance), fractional.rule, fractional.bound, proof
         )
-        optimal = is_optimal(instance, common["scores"], common["bound"], proof)
+        optimal = bound_proves(instance, common["minimum"], common["bound"], proof)
         return cls(**common, assignment=assignment, fractional=fractional, optimal=optimal)  # type: ignore[arg-type]
 
     @cached_property

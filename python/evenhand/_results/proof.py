@@ -21,3 +21,5 @@ class Proof(LockedArrays):
     """
     bound_tolls: Floats | None = None
     """Under quotas, what each agent's bids are lowered by in the proof of the bound."""
+    search_steps: int | None = None
+    """The steps in which branch and bound finds that no allocation of whole items has a higher minimum."""

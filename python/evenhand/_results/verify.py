@@ -13,7 +13,8 @@ from .._instance import Instance
 from .._shares import Shares
 from .base import Result
 from .certificates import Bound, bound_from, outbid
-from .optimality import is_optimal
+from .floors import may_lack_both
+from .optimality import bound_proves, search_proves
 from .rules import check_rule
 from .tolls import bound_with_tolls, count_slack, largest_toll, misplaced, unearned_tolls
 
@@ -53,7 +54,10 @@ def verify_allocation(result: "Allocation") -> None:
     split = _check_holdings(result.fractional, result.fractional.shares, "fractional.shares")
     _check_within_one_item(whole, split, result.assignment)
     _check_proofs([split, whole])
-    if result.optimal and not is_optimal(instance, result.scores, result.bound, result._proof):
+    if result.optimal and not (
+        bound_proves(instance, result.minimum, result.bound, result._proof)
+        or search_proves(instance, result.minimum, result._proof)
+    ):
         raise VerificationError("optimal is claimed, but nothing proves that no higher minimum exists")
 
 
@@ -130,21 +134,10 @@ def _check_within_one_item(whole: _Held, split: _Held, assignment: Any) -> None:
     relief[goods >= 0] = instance._table.at(agents[goods >= 0], goods[goods >= 0])
     chores = np.zeros(len(agents))
     np.maximum.at(chores, whole.shares.agents, -whole.worth)
-    relief = np.where(_may_lack_both(split), relief + chores, np.maximum(relief, chores))
+    both = may_lack_both(instance, split.shares, split.worth)
+    relief = np.where(both, relief + chores, np.maximum(relief, chores))
     close = whole.utilities + relief >= split.utilities - TOLERANCE * (whole.sizes + split.sizes)
     _require(close, instance._agents, "{} is more than one item short of its fractional utility")
-
-
-def _may_lack_both(split: _Held) -> Mask:
-    """The agents who may be a good and a chore short: under quotas, those who hold a part of each."""
-    instance = split.result.instance
-    goods, chores = np.zeros((2, instance.shape[0]), bool)
-    if instance._quotas:
-        parts = split.shares.amounts < 1
-        goods[split.shares.agents[parts & (split.worth > 0)]] = True
-        chores[split.shares.agents[parts & (split.worth < 0)]] = True
-    both: Mask = goods & chores
-    return both
 
 
 def _check_proofs(results: list[_Held]) -> None:

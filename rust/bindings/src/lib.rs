@@ -6,6 +6,7 @@ mod lp;
 mod matrix;
 mod quotas;
 mod runner;
+mod search;
 mod steps;
 
 /// The Rust core of evenhand. Private: its arguments are checked by the Python package.
@@ -21,6 +22,8 @@ mod _core {
     use crate::quotas::{best_moves, contested, draft, leading_bidders, round_flow, useful_pairs};
     #[pymodule_export]
     use crate::runner::swap_threads;
+    #[pymodule_export]
+    use crate::search::{bound_proves, polish, search_proves, search_ties};
     #[pymodule_export]
     use crate::steps::{check_shares, find_cycle, list_shares, round_best, round_by_leaves, to_forest};
 

@@ -13,6 +13,7 @@ pub mod lp;
 mod matrix;
 pub mod quotas;
 pub mod rounding;
+pub mod search;
 mod shares;
 pub mod survey;
 mod transpose;

@@ -1,0 +1,135 @@
+//! Choosing the pairs of a graph in one pass over the valuations.
+
+use super::graph::{Graph, LeftOut, Pair};
+use super::terms::Terms;
+use crate::{Column, Control, FORBIDDEN, Matrix, Share};
+
+/// Each item keeps enough of its highest bids for this many pairs in all.
+const PAIRS: usize = 1 << 17;
+/// However many items there are, each keeps this many.
+const LEAST_WIDTH: usize = 3;
+/// Items read between two looks at the clock.
+const CLOCK_ITEMS: usize = 64;
+
+/// What turns a value into a bid: `weight * value - toll`.
+#[derive(Clone, Copy, Debug)]
+pub struct Prices<'a> {
+    /// For each agent, a positive number up to 1.
+    pub weights: &'a [f64],
+    /// For each agent, what a place in its bundle costs: 0 without quotas.
+    pub tolls: &'a [f64],
+}
+
+/// The part of `whole`, which is sorted by item, that concerns `item`.
+pub(super) fn owners(whole: &[Share], item: usize) -> &[Share] {
+    // Usually each item has one owner, and then its share is at the item's own position.
+    let alone = |at: usize| whole.get(at).is_none_or(|share| share.item != item);
+    if !alone(item) && alone(item + 1) && alone(item.wrapping_sub(1)) {
+        return &whole[item..=item];
+    }
+    let rest = &whole[whole.partition_point(|share| share.item < item)..];
+    &rest[..rest.partition_point(|share| share.item == item)]
+}
+
+/// Raises each agent's entry of `goods` to its value in `column`, unless it is among the sorted `chosen`.
+pub(super) fn note_goods_left_out(goods: &mut [f64], column: Column, chosen: &[Pair]) {
+    if column.rows.is_none() {
+        let mut from = 0;
+        for end in chosen.iter().map(|pair| pair.agent as usize).chain([goods.len()]) {
+            let stretch = goods[from..end].iter_mut().zip(&column.values[from..end]);
+            stretch.for_each(|(good, &value)| *good = crate::matrix::larger(*good, value));
+            from = end + 1;
+        }
+        return;
+    }
+    let is_left_out = |agent: usize| chosen.binary_search_by_key(&agent, |pair| pair.agent as usize).is_err();
+    for (agent, value) in column.entries() {
+        if value > goods[agent] && is_left_out(agent) {
+            goods[agent] = value;
+        }
+    }
+}
+
+/// Replaces `pairs` by those of `item` that a best allocation may need, in order of agents and with no cost.
+///
+/// Without quotas, an item harms nobody by going to an agent for whom it is a good, or else is worth 0. With
+/// them, every allowed pair counts, but only `most_zeros` of the zeros that a sparse matrix leaves out are listed.
+pub(super) fn usable(terms: &Terms, item: usize, column: Column, most_zeros: usize, pairs: &mut Vec<Pair>) {
+    let pair = |(agent, value): (usize, f64)| Pair::new(agent, item, value);
+    let agents = terms.agents();
+    let is_absent =
+        |agent: &usize| column.rows.is_some_and(|rows| rows.binary_search(&(*agent as u32)).is_err());
+    let absent = (0..if column.absent_zero { agents } else { 0 }).map(|turn| (item + turn) % agents);
+    let absent = absent.filter(is_absent).map(|agent| (agent, 0.0));
+    let allowed = column.entries().filter(|entry| entry.1 != FORBIDDEN);
+    let highest = column.highest();
+    pairs.clear();
+    if terms.quotas.is_some() {
+        pairs.extend(allowed.chain(absent.take(most_zeros)).map(pair));
+        pairs.sort_by_key(|pair| pair.agent);
+    } else if highest == 0.0 {
+        pairs.extend(allowed.filter(|entry| entry.1 == 0.0).chain(absent).take(1).map(pair));
+    } else {
+        pairs.extend(allowed.filter(|entry| highest < 0.0 || entry.1 > 0.0).map(pair));
+    }
+}
+
+/// The graph of the pairs in `whole` and of each item's highest bids. `None` as soon as `is_late` says so.
+pub(super) fn highest_bids<'a>(
+    valuations: &Matrix,
+    terms: Terms<'a>,
+    whole: &[Share],
+    Prices { weights, tolls }: Prices,
+    is_late: impl Fn() -> bool + Sync,
+) -> Option<Graph<'a>> {
+    let (width, control) = ((PAIRS / terms.items.max(1)).max(LEAST_WIDTH), &Control::default());
+    let agents = terms.agents();
+    let bid = |pair: &Pair| weights[pair.agent as usize] * pair.value - tolls[pair.agent as usize];
+    let start = || (Vec::new(), Vec::new(), vec![0.0; agents], Vec::new());
+    let blocks = valuations.fold_blocks(control, start, |(all, prices, goods, pairs), item, column| {
+        if item % CLOCK_ITEMS == 0 && is_late() {
+            control.stop();
+        }
+        if control.check().is_err() {
+            return;
+        }
+        usable(&terms, item, column, width, pairs);
+        let owners = owners(whole, item);
+        let width = width + owners.len();
+        if pairs.len() > width {
+            // Equal bids take turns from item to item, so that every agent keeps some pairs.
+            let turn = |pair: &Pair| scramble(pair.agent as usize, item);
+            pairs.select_nth_unstable_by(width, |a, b| {
+                bid(b).total_cmp(&bid(a)).then_with(|| turn(a).cmp(&turn(b)))
+            });
+            pairs.truncate(width);
+        }
+        let listed = pairs.len();
+        pairs.extend(
+            owners.iter().map(|share| Pair::new(share.agent, item, valuations.get(share.agent, item))),
+        );
+        let price = match terms.quotas {
+            None => pairs.iter().map(bid).reduce(f64::max),
+            Some(_) => pairs[listed..].iter().map(bid).reduce(f64::min),
+        };
+        let price = price.unwrap_or(0.0);
+        pairs.sort_unstable_by_key(|pair| pair.agent);
+        pairs.dedup_by_key(|pair| pair.agent);
+        note_goods_left_out(goods, column, pairs);
+        all.extend(pairs.iter().map(|pair| Pair { cost: price - bid(pair), ..*pair }));
+        prices.push(price);
+    });
+    let blocks = control.check().and(blocks).ok()?;
+    let (mut pairs, mut prices, mut goods) = (Vec::new(), Vec::new(), Vec::new());
+    for block in blocks {
+        pairs.extend(block.0);
+        prices.extend(block.1);
+        goods.push(block.2);
+    }
+    Some(Graph::new(terms, pairs, (&prices, tolls), LeftOut::goods(agents, &goods)))
+}
+
+/// A number that looks random and depends only on its two arguments.
+fn scramble(first: usize, second: usize) -> u64 {
+    fastrand::Rng::with_seed((first as u64) << 32 | second as u64).u64(..)
+}

@@ -1,0 +1,28 @@
+//! Searching for better whole allocations than rounding gives, and proving that none is better.
+//!
+//! [`search_ties`] is short and repeatable and keeps the proof of fractional Pareto-optimality. [`polish`] runs
+//! against a clock and may give that proof up. Both keep everyone within one item.
+
+mod branch;
+mod bundles;
+mod candidates;
+mod chain;
+mod graph;
+mod greedy;
+mod lift;
+mod node;
+mod penalty;
+mod polish;
+mod relaxation;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod ties;
+mod unit;
+
+pub use branch::search_proves;
+pub use candidates::Prices;
+pub use polish::{Polished, Start, polish};
+pub use terms::{Floors, Quotas, Terms};
+pub use ties::search_ties;
+pub use unit::Bound;
