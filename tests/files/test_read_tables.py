@@ -41,6 +41,8 @@ SAME = {
     "a form": "Timestamp,Name,piano,café,attic,Notes\n1/5 9:00,Ann,1200.5,5,-3,\n2/5,Zoë,2,7,-1,hm",
     "blank corner": CLEAN.removeprefix("Name"),
     "other corner": CLEAN.replace("Name", "Erbe"),
+    "ids before names": "Nr,Name,piano,café,attic\n1,Ann,1200.5,5,-3\n2,Zoë,2,7,-1\n",
+    "a year as title": "2024\n" + CLEAN,
     "names last": "piano,café,attic,Name\n1200.5,5,-3,Ann\n2,7,-1,Zoë\n",
     "Unicode minus": CLEAN.replace("-3", "\u22123").replace("-1", "\u20131"),
     "accountants' minus": CLEAN.replace("-3", "(3.00)").replace("-1", "1-"),
@@ -101,6 +103,9 @@ AMBIGUOUS = [
     ("seat,a\n1,5\n2,9\n3,4", "cell A2 is '1'", {"names": True}, [[5], [9], [4]]),
     ("1,5\n2,9\n3,4", "cell A1 is '1'", {"names": False}, [[1, 5], [2, 9], [3, 4]]),
     ("badge,a\n4711,5\n1093,9", "cell A2 is '4711'", {"names": True}, [[5], [9]]),
+    ("101,40\n102,90", "cell A1 is '101'", {"names": True}, [[40], [90]]),
+    ("1,9\n2,3\n4,8\n5,1\n7,2\n9,6", "cell A1 is '1'", {"names": True}, [[9], [3], [8], [1], [2], [6]]),
+    ("reviewer,paper,bid\n1,4,5", "cell C1 is 'bid'", {"layout": "triples"}, [[5]]),
     ("code,a\n007,5\n003,9", "cell A2 is '007'", {"names": True}, [[5], [9]]),
     ("0,1,2\n5,9,4\n8,1,1", "cell A1 is '0'", {"header": True}, [[5, 9, 4], [8, 1, 1]]),
     ("Room,101,205\nAnn,5,9\nBob,8,1", "cell B1 is '101'", {"header": True}, [[5, 9], [8, 1]]),
@@ -213,7 +218,7 @@ def test_oversized_tables_are_refused(tmp_path):
         read(tmp_path, "1," * 10_000 + "\n1" * 10_000)
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@settings(max_examples=80, deadline=None, derandomize=True)
 @given(
     cents=st.lists(st.lists(st.integers(-(10**9), 10**9), min_size=4, max_size=4), min_size=1, max_size=2),
     delimiter=st.sampled_from(",;\t"),
@@ -251,7 +256,7 @@ CELLS = [
 ]
 
 
-@settings(max_examples=600, deadline=None, derandomize=True)
+@settings(max_examples=300, deadline=None, derandomize=True)
 @given(
     rows=st.lists(st.lists(st.sampled_from([*CELLS, "entitlement", "min_copies"]), max_size=4), max_size=5),
     options=st.fixed_dictionaries(

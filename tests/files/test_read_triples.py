@@ -60,6 +60,7 @@ def test_few_triples_stay_sparse(tmp_path):
     ("text", "message"),
     [
         (LINES + "Ann,car,6\n", "rows 1 and 5 both give a value for 'Ann' and 'car'"),
+        ("who,what,how much\nagent,item,value\n" + LINES, "cell C2 is 'value'; if that row is the header"),
         (LINES + "Cy,,6\n", "cell B5 is blank"),
         (LINES.replace("5", "five"), "cell C1 is 'five'"),
         (LINES.replace("8", ""), "cell C2 is blank"),

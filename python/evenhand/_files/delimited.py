@@ -11,6 +11,7 @@ from .._errors import InputError
 # In this order, because a comma is also a decimal mark and part of many a name, and a tab is neither.
 _DELIMITERS = "\t;|,"
 _SAMPLED_LINES = 100
+_SAMPLED_LENGTH = 2000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _SPACED_NUMBERS = re.compile(r"\S +[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*$")
 
@@ -24,10 +25,10 @@ def split(text: str, delimiter: str | None) -> tuple[Iterator[list[str]], str]:
 
 
 def _find_delimiter(text: str) -> str:
-    lines = list(islice(filter(str.strip, io.StringIO(text, newline=None)), _SAMPLED_LINES))
-    bare = [re.sub(r'"[^"]*"', "x", line) for line in lines]
+    lines = islice(filter(None, map(str.rstrip, io.StringIO(text, newline=None))), _SAMPLED_LINES)
+    bare = [re.sub(r'"[^"]*"', "x", line)[-_SAMPLED_LENGTH:] for line in lines]
     # A tab beside another delimiter, or at the end of a line, is only space.
-    bare = [re.sub(r"(?<=[,;])\t|\t(?=[,;])", "", line.rstrip()) for line in bare]
+    bare = [re.sub(r"(?<=[,;])\t|\t(?=[,;])", "", line) for line in bare]
     splits = {mark: sum(mark in line for line in bare) for mark in _DELIMITERS}
     if 2 * max(splits.values()) < len(bare) < 2 * sum(bool(_SPACED_NUMBERS.search(line)) for line in bare):
         return " "

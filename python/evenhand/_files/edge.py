@@ -51,7 +51,7 @@ class Edge:
             if not (label := self.labels[line]):
                 cause = ", or quote any cell that holds a comma" if self.cells.width > 1 else ""
                 raise InputError(
-                    f"{self.quote(line)}, but this line needs a name; add one or delete it{cause}"
+                    f"{self.quote(line)}, so some values have no name; add one or delete them{cause}"
                 )
             if seen.setdefault(label, line) != line:
                 earlier = self.cells.place(*divmod(seen[label], self.cells.width))

@@ -1,6 +1,7 @@
 """The cells of a sheet, each distinct one interpreted once, and the places they came from."""
 
 import reprlib
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,12 +13,11 @@ from numpy.typing import NDArray
 
 from .._arrays import Mask, Positions
 from .._errors import InputError
-from .numbers import Kind, interpret
+from .numbers import Kind, interpret_all
 from .text import tidy
 
 MOST_CELLS = 20_000_000
 
-_MEANING = np.dtype([("kind", np.int8), ("with_point", float), ("with_comma", float), ("unit", object)])
 _QUOTER = reprlib.Repr()
 _QUOTER.maxstring = 60
 
@@ -37,7 +37,7 @@ class Grid:
     def of(cls, lines: Iterable[Sequence[str | float]], words: Mapping[str, float]) -> "Grid":
         """The grid of these rows, which may differ in length."""
         distinct: dict[str | float, int] = defaultdict(count(1).__next__, {"": 0})
-        flat: list[int] = []
+        flat = array("i")
         rows, lengths, width = [], [], 0
         for row, line in enumerate(lines):
             if line:
@@ -48,10 +48,11 @@ class Grid:
                 raise InputError(f"the table is too large: the limit is {MOST_CELLS:,} cells")
             flat.extend(map(distinct.__getitem__, line))
         codes = np.zeros((len(rows), width), np.int32)
-        codes[np.arange(width) < np.array(lengths)[:, None]] = flat
-        contents = [tidy(cell) if isinstance(cell, str) else cell for cell in distinct]
-        meanings = np.fromiter((interpret(cell, words) for cell in contents), _MEANING, len(contents))
-        return cls(codes, np.array(rows, np.int64), np.arange(width), contents, meanings)
+        codes[np.arange(width) < np.array(lengths)[:, None]] = np.asarray(flat)
+        contents = list(distinct)
+        return cls(
+            codes, np.array(rows, np.int64), np.arange(width), contents, interpret_all(contents, words)
+        )
 
     def __getitem__(self, index: tuple[Any, Any]) -> "Grid":
         rows, columns = index
@@ -70,8 +71,8 @@ class Grid:
 
     def holds(self, kind: Kind) -> Mask:
         """Which cells are of this kind."""
-        matches: Mask = self.meanings["kind"] == kind
-        return matches[self.codes]
+        matches: Mask = self.meanings["kind"][self.codes] == kind
+        return matches
 
     def trimmed(self) -> "Grid":
         """Without empty rows and columns."""
@@ -114,4 +115,4 @@ def first(cells: Mask) -> tuple[int, int]:
 
 
 def _as_label(cell: str | float) -> str:
-    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+    return tidy(cell) if isinstance(cell, str) else repr(cell).removesuffix(".0")

@@ -16,7 +16,7 @@ def _pattern(text: str) -> re.Pattern[str]:
 
 AGENTS = _pattern(rf"(?:(?:first|last|full|your) )?(?:{_PEOPLE})s?(?:[ _]?(?:name|{_NUMBERING}))?")
 ITEMS = _pattern(rf"(?:{_THINGS})s?(?:[ _]?(?:name|{_NUMBERING}))?")
-IDS = _pattern(rf"id|#|index|unnamed: 0|(?:{_PEOPLE})[ _]?(?:{_NUMBERING})")
+IDS = _pattern(rf"{_NUMBERING}|index|unnamed: 0|(?:{_PEOPLE})[ _]?(?:{_NUMBERING})")
 VALUES = _pattern("(?:value|valuation|utility|bid|score|rating|point|cost|preference|affinity|worth)s?")
 NOTES = _pattern("(?:note|remark|comment|description|e-?mail(?: address)?|timestamp)s?")
 TOTALS = _pattern(
@@ -28,4 +28,4 @@ TOTALS = _pattern(
 def is_corner(heading: str) -> bool:
     """Whether a cell with this text stands above names, rather than being a name."""
     crossed = re.split(r" ?[\\/] ?", heading)[0]
-    return any(words.fullmatch(crossed) for words in (AGENTS, ITEMS, IDS)) or heading.lower() in ("no.", "nr")
+    return any(words.fullmatch(crossed) for words in (AGENTS, ITEMS, IDS))

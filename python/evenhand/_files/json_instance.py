@@ -93,7 +93,7 @@ def _with_numbers(rows: Any, reading: Reading) -> Any:
     def number(cell: Any) -> Any:
         if not isinstance(cell, str):
             return cell
-        kind, point, comma, unit = interpret(tidy(cell), words)
+        kind, point, comma, unit = interpret(cell, words)
         if kind in (Kind.EMPTY, Kind.MISSING):
             return None
         if reading.decimal is None and "," in cell and not math.isnan(comma):

@@ -11,8 +11,10 @@ from .values import under
 
 # Two numbers in a row count up by chance too often to be suspected of being ids.
 _SHORTEST_COUNT = 3
-# Ids that do not count up are suspected when they are this many times larger than every value.
-_ID_MARGIN = 5
+# So many numbers rise by chance once in 720 times.
+_SHORTEST_RISE = 6
+# Ids in no order are suspected when they are at least this, and larger than every value.
+_LARGE_ID = 100
 
 
 def has_header(grid: Grid) -> bool:
@@ -70,6 +72,8 @@ def _looks_like_ids(lines: Floats) -> bool:
         # Where the next line also runs through consecutive numbers, both are rankings.
         following = np.sort(lines[1])
         return not (np.isfinite(following).all() and (np.diff(following) == 1).all())
+    if len(line) >= _SHORTEST_RISE and (np.diff(line) > 0).all():
+        return not (lines[1, 1:] >= lines[1, :-1]).all()
     rest = np.abs(lines[1:][np.isfinite(lines[1:])])
-    is_large = line.min() > max(100, _ID_MARGIN * rest.max(initial=0))
+    is_large = line.min() >= _LARGE_ID and line.min() > rest.max(initial=0)
     return bool(is_large and len(np.unique(line)) == len(line) > 1 and (line % 5).any())

@@ -5,7 +5,13 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from enum import IntEnum
-from typing import NamedTuple
+from itertools import compress, repeat
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .text import tidy
 
 
 class Kind(IntEnum):
@@ -30,7 +36,9 @@ _MISSING = frozenset(["-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none"
 _BUILT_IN = {"forbidden": -math.inf} | {
     sign + word: float(sign + "inf") for sign in ("", "+", "-") for word in ("inf", "infinity", "∞")
 }
-_PLAIN = re.compile(r"-?(?:\d{1,20}|(0\.\d+|\d{1,20}\.(?:\d{1,2}|\d{4,})))", re.ASCII)
+_PLAIN = re.compile(r"-?\d{1,20}(?:\.\d{1,20})?(?:[eE][-+]?\d\d?)?", re.ASCII)
+_PLAIN_OR_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+_MEANING = np.dtype([("kind", np.int8), ("with_point", float), ("with_comma", float), ("unit", "U3")])
 _LOOKALIKES = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014\u2019", "------'")
 _UNIT = (
     r"%|(?:US|[ACR])?\$|[£¥¢\u20a0-\u20c0]|zł|Kč|kr\.?|Fr\.|Ft"
@@ -54,17 +62,31 @@ def _digits_pattern(mark: str, other: str) -> re.Pattern[str]:
 _DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
 
 
+def interpret_all(cells: list[str | float], words: Mapping[str, float]) -> NDArray[Any]:
+    """The `Meaning` of each cell, in a record array. Plain numbers, the bulk of a file, take a short cut."""
+    meanings = np.zeros(len(cells), _MEANING)
+    texts = [cell if isinstance(cell, str) and cell not in words else "" for cell in cells]
+    plain = np.fromiter(map(bool, map(_PLAIN.fullmatch, texts)), np.bool_, len(texts))
+    texts = list(compress(texts, plain))
+    point = np.fromiter(map(float, texts), np.float64, len(texts))
+    comma = np.where(np.fromiter(map(str.__contains__, texts, repeat(".")), np.bool_), np.nan, point)
+    grouped = np.fromiter(map(bool, map(_PLAIN_OR_THOUSANDS.fullmatch, texts)), np.bool_, len(texts))
+    comma[grouped] = np.rint(1000 * point[grouped])
+    for name, column in (("kind", Kind.VALUE), ("with_point", point), ("with_comma", comma)):
+        meanings[name][plain] = column
+    others = (interpret(cell, words) for cell in compress(cells, ~plain))
+    meanings[~plain] = np.fromiter(others, _MEANING)
+    return meanings
+
+
 def interpret(cell: str | float, words: Mapping[str, float]) -> Meaning:
-    """What a tidied cell means. A float is a number that the file stored as one."""
+    """What a cell means. A float is a number that the file stored as one."""
     if not isinstance(cell, str):
         return Meaning(Kind.VALUE, cell, cell)
-    if not cell:
+    if not (cell := tidy(cell)):
         return Meaning(Kind.EMPTY)
     if words and (value := words.get(cell.casefold())) is not None:
         return Meaning(Kind.VALUE, value, value)
-    if plain := _PLAIN.fullmatch(cell):
-        value = float(cell)
-        return Meaning(Kind.VALUE, value, math.nan if plain[1] else value)
     # Full-width digits are digits, but a superscript or a fraction must not run into its neighbour.
     if any(unicodedata.category(sign) == "No" for sign in cell) or len(cell) > _LONGEST:
         return Meaning(Kind.TEXT)

@@ -40,7 +40,9 @@ def _count_titles(grid: Grid, reading: Reading) -> int:
     for row in range(top):
         start = int(filled[row].argmax())
         apart = grid.rows[top] - grid.rows[row] > top - row
-        if not text[row, start] or (start > left and counts[row] >= counts[top] - 1 and not headed):
+        if not (text[row, start] or text[top, left + 1 :].any()):
+            return row
+        if start > left and counts[row] >= counts[top] - 1 and not headed:
             return row
         if counts[row] == 2 and not (start <= left and headed and (apart or counts[top] > 3)):
             return row

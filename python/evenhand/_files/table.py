@@ -60,7 +60,7 @@ def read_table(grid: Grid, reading: Reading, delimiter: str | None, notes: list[
 def _frame(grid: Grid, reading: Reading, notes: list[str]) -> tuple[Grid, Edge, Edge]:
     """The cells of values, and the edges to their left and above them."""
     if reading.names is None and reading.header is not False:
-        grid = _names_first(grid)
+        grid = _names_first(grid, notes)
     header = has_header(grid) if reading.header is None else reading.header
     if header and grid.height == 1:
         raise InputError(f"row {grid.line(0)} is the only row, so there are no values below the header")
@@ -78,14 +78,18 @@ def _frame(grid: Grid, reading: Reading, notes: list[str]) -> tuple[Grid, Edge, 
     return grid[below, beside], Edge(grid[below, :1], names), Edge(grid[:1, beside], header)
 
 
-def _names_first(grid: Grid) -> Grid:
-    """`grid`, with a later column moved to the front if it is headed "name" and the first holds values."""
-    if grid[1:, :1].holds(Kind.TEXT).any() or IDS.fullmatch(grid.label(0, 0)) or not grid.label(0, 0):
+def _names_first(grid: Grid, notes: list[str]) -> Grid:
+    """`grid` with the column headed "name" in front, if that stands last, or second after one of ids."""
+    if grid.width == 1 or grid[1:, :1].holds(Kind.TEXT).any():
         return grid
-    for column, heading in enumerate(grid[:1, :].labels()):
-        if AGENTS.fullmatch(heading) and grid[1:, [column]].holds(Kind.TEXT).any():
-            return grid[:, [column, *range(column), *range(column + 1, grid.width)]]
-    return grid
+    numbered = IDS.fullmatch(grid.label(0, 0)) or not grid.label(0, 0)
+    column = 1 if numbered else grid.width - 1
+    if not (AGENTS.fullmatch(grid.label(0, column)) and grid[1:, [column]].holds(Kind.TEXT).any()):
+        return grid
+    if numbered:
+        notes.append(f"ids in column {grid.letter(0)} left out")
+        return grid[:, 1:]
+    return grid[:, [column, *range(column)]]
 
 
 def _without_formulas_in_totals(body: Grid, side: Edge, top: Edge) -> Grid:

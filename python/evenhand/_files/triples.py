@@ -33,6 +33,8 @@ def holds_triples(grid: Grid) -> bool:
     named_items = 2 * text[:, 1].sum() > body.height
     if (repeats and named_items) or (VALUES.fullmatch(headings[2]) and (repeats or named_items)):
         return True
+    if VALUES.fullmatch(headings[2]) and not VALUES.fullmatch(headings[1]):
+        raise InputError(f"{grid.quote(0, 2)}, which does not sound like an item; {_FIX}")
     if named_items and not text[:, 2].any():
         raise InputError(f"{body.quote(*first(text & [False, True, False]))}, which is not a number; {_FIX}")
     if repeats and len(np.unique(rows * len(items) + columns)) == body.height:
@@ -60,6 +62,8 @@ def read_triples(grid: Grid, reading: Reading, delimiter: str | None, notes: lis
         body = body[:-1, :]
     if not body.height:
         raise InputError("there are no values below the header")
+    if VALUES.fullmatch(body.label(0, 2)) and body[:1, 2:].holds(Kind.TEXT).all():
+        raise InputError(f"{body.quote(0, 2)}; if that row is the header, set skip_rows={body.line(0) - 1}")
     if (blank := body[:, :2].holds(Kind.EMPTY)).any():
         raise InputError(f"{body.quote(*first(blank))}, but each line needs an agent and an item")
     (agents, rows), (items, columns) = _numbered(body, 0), _numbered(body, 1)
@@ -95,9 +99,15 @@ def _has_header(grid: Grid) -> bool:
 
 def _numbered(body: Grid, column: int) -> tuple[tuple[str, ...], Positions]:
     """A column's distinct labels in the order met, and each line's position among them."""
+    _, firsts, which = np.unique(body.codes[:, column], return_index=True, return_inverse=True)
+    order = np.argsort(firsts)
+    # Cells that were typed differently may still be one label.
     positions: dict[str, int] = {}
-    numbers = [positions.setdefault(label, len(positions)) for label in body[:, [column]].labels()]
-    return tuple(positions), np.array(numbers, np.int64)
+    numbers = np.empty(len(order), np.int64)
+    numbers[order] = [
+        positions.setdefault(label, len(positions)) for label in body[firsts[order], [column]].labels()
+    ]
+    return tuple(positions), numbers[which]
 
 
 def _refuse_repeats(body: Grid, pairs: Positions) -> None:

@@ -8,6 +8,7 @@ from .._arrays import Floats, Mask
 from .._errors import InputError
 from .grid import Grid, first
 from .numbers import Kind
+from .text import tidy
 
 # A message suggests meanings for this many words.
 _SUGGESTED = 6
@@ -39,7 +40,7 @@ def under(grid: Grid, mark: str) -> Floats:
 
 
 def _advice_on_words(body: Grid, text: Mask) -> str:
-    found = dict.fromkeys(str(body.contents[code]).casefold() for code in np.unique(body.codes[text]))
+    found = dict.fromkeys(tidy(str(body.contents[code])).casefold() for code in np.unique(body.codes[text]))
     words = [word for word in found if word.replace(" ", "").isalpha() and len(word) < 20]
     if len(words) < len(found):
         return "correct it"
@@ -48,6 +49,8 @@ def _advice_on_words(body: Grid, text: Mask) -> str:
 
 
 def _check_units(body: Grid) -> None:
+    if (body.meanings["unit"] == "").all():
+        return
     codes = np.flatnonzero(np.bincount(body.codes.ravel()))
     meanings = body.meanings[codes]
     sizes = np.abs(np.fmax(meanings["with_point"], meanings["with_comma"]))
