@@ -40,7 +40,7 @@ class Figures:
         bound, split = self.result.bound, self.split or self
         return 0.0 if bound is not None and split.minimum == 0 else bound
 
-    @property
+    @cached_property
     def scored(self) -> bool:
         """Whether the terms make scores differ from utilities."""
         return bool(self.instance.baselines.any() or (self.instance._divisors != 1).any())
@@ -48,8 +48,10 @@ class Figures:
     @property
     def allowance(self) -> str:
         """How far below its fractional share an agent may be."""
-        mixed = self.split is not None and (self.split.worth > 0).any() and (self.split.worth < 0).any()
-        return "one good and one chore" if mixed and self.instance._quotas else "one item"
+        split = self.split or self
+        agents, worth = (column[split.shares.amounts < 1] for column in (split.shares.agents, split.worth))
+        shares_both = np.intersect1d(agents[worth > 0], agents[worth < 0]).size
+        return "one good and one chore" if shares_both and self.instance._quotas else "one item"
 
     @cached_property
     def copies(self) -> Floats:

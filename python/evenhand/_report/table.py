@@ -1,6 +1,7 @@
 """A result as a table, for a terminal or a notebook."""
 
 from html import escape
+from textwrap import fill
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ _MOST_ROWS = 100
 _LONGEST_AGENT = 30
 _NARROWEST_ITEMS = 30
 # The bundles share this many lines, so that a few long ones are shown whole and many are cut short.
-_LINES = 60
+_LINES = 200
 _MOST_LINES_EACH = 12
 _ITEMS_PER_HTML_LINE = 6
 
@@ -52,7 +53,7 @@ def fitted(figures: Figures, width: int) -> Table:
     parts = [
         [headline(figures)],
         [*map(str.rstrip, table.split("\n")), *omitted],
-        leftovers(figures),
+        [fill(sentence, width, subsequent_indent="  ") for sentence in leftovers(figures)],
         ["Proved:", *claims] if claims else [],
     ]
     text = "\n\n".join("\n".join(part) for part in parts if part)
