@@ -21,6 +21,9 @@ from .picture import draw, picture_format
 from .terms import reading_from, terms_from
 from .writing import check_targets, write_atomically
 
+# Polishing is suggested when the minimum is further below the bound than this part of the bound.
+_WIDE_GAP = 0.02
+
 
 def run_allocate(arguments: Namespace) -> None:
     """Read, divide and write as the flags say."""
@@ -41,6 +44,14 @@ def run_allocate(arguments: Namespace) -> None:
 
     progress = sys.stderr.isatty() and not arguments.quiet
     result = evenhand.allocate(instance, rule=arguments.rule, threads=arguments.threads, progress=progress)
+    if arguments.polish is not None:
+        result = evenhand.polish(
+            result,
+            time_limit=arguments.polish,
+            seed=arguments.seed,
+            threads=arguments.threads,
+            progress=progress,
+        )
 
     hints = _write(result, form, reading.given() | ({"replaced": replaced} if replaced else {}), arguments)
     if ending:
@@ -49,6 +60,8 @@ def run_allocate(arguments: Namespace) -> None:
         hints += (
             [] if legible else ["The plot's font lacks some letters of the names; an svg file shows them."]
         )
+    if arguments.polish is None and _gap_is_wide(result):
+        hints.append("The minimum is well below the bound: --polish 5 searches 5 seconds for a higher one.")
     for hint in hints:
         note(hint)
 
@@ -84,3 +97,11 @@ def _write(result: Allocation, form: str, reading: dict[str, Any], arguments: Na
         print(result.explain(), file=sys.stderr if arguments.output is None else sys.stdout)
     sys.stdout.flush()
     return ["The table is abridged: --format csv lists every item of every agent."] if abridged else []
+
+
+def _gap_is_wide(result: Allocation) -> bool:
+    instance, bound = result.instance, result.bound
+    too_few_items = instance.max_copies.sum() < instance.shape[0]
+    if too_few_items and result.minimum == 0:
+        return False
+    return bound is not None and not result.optimal and bound - result.minimum > _WIDE_GAP * abs(bound)

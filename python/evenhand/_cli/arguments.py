@@ -58,6 +58,8 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
 def _add_solving(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("solving").add_argument
     add("--rule", choices=get_args(Rule), default="leximin", help="what is fair (default leximin)")
+    add("--polish", type=_seconds, metavar="SECONDS", help="search this long for a higher minimum")
+    add("--seed", type=int, default=0, metavar="N", help="the seed of that search")
     add("--threads", type=int, metavar="N", help="how many threads to use (default one for each core)")
 
 
