@@ -37,15 +37,21 @@ class Solution(NamedTuple):
     equal_duals: Floats
 
 
-def minimize(costs: Floats, bounds: Floats, upper: Rows, equal: Rows | None = None) -> Solution:
-    """Solve a feasible, bounded and well-scaled LP. `bounds` has a low and a high for each variable."""
+def minimize(
+    costs: Floats, bounds: Floats, upper: Rows, equal: Rows | None = None, *, interior: bool = False
+) -> Solution:
+    """Solve a feasible, bounded and well-scaled LP. `bounds` has a low and a high for each variable.
+
+    The dual simplex method is tried first, or with `interior` the interior-point method.
+    """
     width = len(costs)
     dense = width * (len(upper.sides) + (len(equal.sides) if equal else 0)) <= _DENSE_CELLS
     problem = {"A_ub": upper.matrix(width, dense), "b_ub": upper.sides, "bounds": bounds}
     if equal:
         problem |= {"A_eq": equal.matrix(width, dense), "b_eq": equal.sides}
     # Presolve costs these small LPs more than it saves, and has called feasible LPs infeasible.
-    for method, presolve in (("highs-ds", False), ("highs-ds", True), ("highs-ipm", False)):
+    first, second = ("highs-ipm", "highs-ds") if interior else ("highs-ds", "highs-ipm")
+    for method, presolve in ((first, False), (first, True), (second, False)):
         result = optimize.linprog(costs, method=method, options={"presolve": presolve}, **problem)  # type: ignore[call-overload]
         if result.status == 0:
             return Solution(result.x, -result.ineqlin.marginals, -result.eqlin.marginals)

@@ -10,9 +10,11 @@ from .._lp import Rows, minimize
 # HiGHS drops entries below 1e-9 and fails from 1e15. Rows are scaled to 1 and kept within this factor of it;
 # what that distorts, the exact finish puts right.
 _RANGE = 1e6
-# Missing a floor costs this many times the agent's estimated weight, so it is missed only if no move can meet
-# it.
+# An agent may fall short at this many times its estimated weight. Otherwise one who lacks the moves it needs
+# would hold back its whole part, and leave the shares of all the others to chance.
 _PENALTY = 2.0
+# With more agents than this, the interior-point method is the faster.
+_MANY_AGENTS = 300
 
 
 class Moves(NamedTuple):
@@ -44,36 +46,47 @@ def best_moves(moves: Moves, agents: Agents, *, keep_floors: bool) -> Floats:
     count, height = len(moves.items), len(agents.parts)
     if count == 0:
         return np.zeros(0)
+    each, everyone = np.arange(count), np.arange(height)
     traders = np.concatenate([moves.givers, moves.takers])
     losses = np.concatenate([moves.given, -moves.taken])
     units = _largest(traders, np.abs(losses), height)
     with np.errstate(over="ignore"):
         sides = np.clip(agents.surpluses / units, -_RANGE, _RANGE)
+    # What a unit of each row is worth at the estimated weights, over the most in its part.
+    scales = _largest(agents.parts, agents.weights * units, height)[agents.parts]
+    prices = np.maximum(agents.weights * units / scales, 1 / _RANGE)
+
+    # The variables are the moves, then each agent's shortfall, then how far each part rises.
+    contested, contests = _contests(moves.items)
+    blocks = [
+        (traders, np.concatenate([each, each]), losses / units[traders]),
+        (height + contests, contested, np.ones(len(contested))),
+        (everyone, count + everyone, np.full(height, -1.0)),
+    ]
     if keep_floors:
-        # The extra variables are the agents' shortfalls.
-        extras, entries, lowest = np.arange(height), np.full(height, -1.0), 0.0
         losing = agents.worths[moves.givers] * moves.given - agents.worths[moves.takers] * moves.taken
-        penalties = _PENALTY * agents.weights * units
-        scales = _largest(agents.parts, penalties, height)[agents.parts]
-        costs = np.concatenate([losing / scales[moves.givers], penalties / scales])
+        costs = np.concatenate([losing / scales[moves.givers], _PENALTY * prices])
     else:
-        # The extra variables are how far each part rises above its estimate.
-        extras, lowest = agents.parts, -np.inf
-        logs = np.log(np.maximum(agents.slopes, np.finfo(float).tiny)) - np.log(units)
-        highest = np.full(extras.max() + 1, -np.inf)
-        np.maximum.at(highest, extras, logs)
-        entries = np.maximum(np.exp(logs - highest[extras]), 1 / _RANGE)
-        costs = np.concatenate([np.zeros(count), -np.ones(len(highest))])
-    each, (contested, contests) = np.arange(count), _contests(moves.items)
-    rows = Rows(
-        np.concatenate([traders, np.arange(height), height + contests]),
-        np.concatenate([each, each, count + extras, contested]),
-        np.concatenate([losses / units[traders], entries, np.ones(len(contested))]),
-        np.concatenate([sides, np.ones(contests.max(initial=-1) + 1)]),
-    )
-    bounds = np.empty((len(costs), 2))
-    bounds[:count], bounds[count:] = (0, 1), (lowest, np.inf)
-    return np.ascontiguousarray(minimize(costs, bounds, rows).point[:count])
+        slopes = _relative_slopes(agents, units)
+        blocks.append((everyone, count + height + agents.parts, slopes))
+        costs = np.concatenate(
+            [np.zeros(count), _PENALTY * prices, -np.bincount(agents.parts, prices * slopes)]
+        )
+    rows, columns, entries = map(np.concatenate, zip(*blocks, strict=True))
+    sides = np.concatenate([sides, np.ones(contests.max(initial=-1) + 1)])
+    bounds = np.full((len(costs), 2), [-np.inf, np.inf])
+    bounds[: count + height, 0], bounds[:count, 1] = 0, 1
+    solution = minimize(costs, bounds, Rows(rows, columns, entries, sides), interior=height > _MANY_AGENTS)
+    return np.ascontiguousarray(solution.point[:count])
+
+
+def _relative_slopes(agents: Agents, units: Floats) -> Floats:
+    """Each slope in the units of its row, over the steepest in its part."""
+    logs = np.log(np.maximum(agents.slopes, np.finfo(float).tiny)) - np.log(units)
+    steepest = np.full(len(logs), -np.inf)
+    np.maximum.at(steepest, agents.parts, logs)
+    slopes: Floats = np.maximum(np.exp(logs - steepest[agents.parts]), 1 / _RANGE)
+    return slopes
 
 
 def _largest(groups: Positions, sizes: Floats, count: int) -> Floats:

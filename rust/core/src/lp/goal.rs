@@ -93,9 +93,17 @@ impl Goal<'_> {
         -self.scoring.divisors[agent].ln()
     }
 
+    /// What, added to the logarithms of the weights, leaves one member at its lowest weight and none below.
+    pub(super) fn least_shift(&self, members: &[Member]) -> f64 {
+        members.iter().map(|member| self.shift_for(member)).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    fn shift_for(&self, member: &Member) -> f64 {
+        self.least_log_weight(member.agent) - member.log_weight
+    }
+
     fn aim_at_sum(&self, members: &mut [Member], surplus: f64, size: f64) -> Standing {
-        let shift_for = |member: &Member| self.least_log_weight(member.agent) - member.log_weight;
-        let shift = members.iter().map(shift_for).fold(f64::NEG_INFINITY, f64::max);
+        let shift = self.least_shift(members);
         let fixed = surplus > LEVEL_NOISE * size;
         let error = if fixed || surplus == 0.0 { 0.0 } else { surplus / size };
         for member in members.iter_mut() {
@@ -104,7 +112,7 @@ impl Goal<'_> {
         if fixed {
             // The surplus counts most with an agent at its lowest weight. On a tie it stays where it is.
             let spare = |member: &Member| member.weight * (member.utility - member.need);
-            let keenest = members.iter_mut().filter(|member| shift_for(member) >= shift - LEVEL_NOISE);
+            let keenest = members.iter_mut().filter(|member| self.shift_for(member) >= shift - LEVEL_NOISE);
             let keeper = keenest.max_by(|a, b| spare(a).total_cmp(&spare(b))).expect("one sets the shift");
             keeper.need += (surplus / keeper.weight).min(LARGEST_NEED);
         }

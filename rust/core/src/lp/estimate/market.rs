@@ -40,10 +40,17 @@ pub(super) struct Outcome {
     shares: Vec<f64>,
     /// The same, or 0 where it is loose.
     pub tight_shares: Vec<f32>,
-    /// For each open item, its top bidder, the size of its value to that agent, and that agent's share.
-    pub tops: Vec<(usize, f64, f64)>,
+    pub tops: Vec<Top>,
     /// The agents who share items.
     pub linked: DisjointSet,
+}
+
+/// The top bid for an open item.
+pub(super) struct Top {
+    pub agent: usize,
+    /// The size of its value, times the number of items that this one stands for.
+    pub size: f64,
+    share: f64,
 }
 
 /// How crowded the window is, scaled up to all the items.
@@ -168,7 +175,11 @@ impl Market {
             }
             let loose = LOOSE * shares[top];
             tight_shares.extend(shares.iter().map(|&share| if share >= loose { share as f32 } else { 0.0 }));
-            tops.push((agents[top] as usize, self.scale * values[top].abs(), shares[top]));
+            tops.push(Top {
+                agent: agents[top] as usize,
+                size: self.scale * values[top].abs(),
+                share: shares[top],
+            });
             if groups > 1 {
                 let tight = shares.iter().zip(agents).filter(|(share, _)| **share >= loose);
                 groups -=
@@ -190,12 +201,12 @@ impl Market {
     pub fn cooling(&self, outcome: &Outcome) -> (Vec<f64>, Census) {
         let (mut gains, mut census) = (vec![0.0; self.sure.len()], Census::default());
         let mut depths = Vec::new();
-        for (bids, &(_, _, largest)) in self.open.iter().zip(&outcome.tops) {
+        for (bids, top) in self.open.iter().zip(&outcome.tops) {
             let shares = &outcome.shares[bids.clone()];
             // How many temperatures below the top each bid lies. The bits of a float are nearly its
             // logarithm.
             let depth =
-                |share: &f64| ((largest.to_bits() - share.to_bits()) >> 32) as i32 as f32 * LOG_PER_BIT;
+                |share: &f64| ((top.share.to_bits() - share.to_bits()) >> 32) as i32 as f32 * LOG_PER_BIT;
             depths.clear();
             depths.extend(shares.iter().map(depth));
             let mean: f64 = shares.iter().zip(&depths).map(|(share, &depth)| share * f64::from(depth)).sum();

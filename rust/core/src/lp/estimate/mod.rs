@@ -5,6 +5,7 @@
 //! fewer are near as `t` falls; while there are many, a sample of the items stands for them all.
 
 mod drift;
+mod laplacian;
 mod market;
 mod narrow;
 mod newton;
@@ -24,7 +25,7 @@ const COLDEST: u32 = 24;
 /// Each stage is a quarter as warm as the one before.
 const COOLING: u32 = 2;
 /// Cooling ends at this many bids in the window for each agent, besides the top bids and their ties.
-const FEW_RIVALS: f64 = 10.0;
+const FEW_RIVALS: f64 = 8.0;
 /// A sample of this part of the items costs nearly a whole pass, so the bids of all are then kept.
 const NARROW_FROM: f64 = 0.25;
 /// Where ties keep the window full, a stage takes every item if that is within this many budgets.
