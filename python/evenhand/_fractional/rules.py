@@ -14,7 +14,6 @@ from .._progress import Report, report_nothing
 from .._results.fractional import FractionalAllocation
 from .._results.proof import Proof
 from .._shares import Shares
-from .._shares import Shares
 from .engine import Optimum, optimize
 
 Rule: TypeAlias = Literal["leximin", "egalitarian", "proportional", "nash"]
@@ -48,7 +47,7 @@ def improve(instance: Instance, floors: Floats, report: Report) -> Optimum:
 
 
 def _mean_score(instance: Instance, shares: Shares, weights: Floats) -> float:
-    """The bound that `weights` prove, given that `shares` sit with their top bidders, as verification checks."""
+    """The bound that `weights` prove if `shares` sit with their top bidders, which verification checks."""
     utilities = shares.utilities(instance)
     return float(np.sum(weights * (utilities + instance.baselines)) / np.sum(weights * instance._divisors))
 

@@ -26,15 +26,7 @@ pub(crate) fn by_columns(source: ArrayView2<f64>, tile: &mut [f64]) {
 fn copy_band(rows: [&[f64]; BAND], first: usize, agents: usize, tile: &mut [f64]) {
     let items = rows[0].len();
     let rows = rows.map(|row| &row[..items]);
-    let fours = rows.map(|row| &row.as_chunks::<4>().0[..items / 4]);
-    for (four, columns) in (0..items / 4).zip(tile.chunks_exact_mut(4 * agents)) {
-        let block: [[f64; 4]; BAND] = std::array::from_fn(|row| fours[row][four]);
-        for item in 0..4 {
-            let cells: [f64; BAND] = std::array::from_fn(|row| block[row][item]);
-            columns[item * agents + first..][..BAND].copy_from_slice(&cells);
-        }
-    }
-    for (item, column) in (0..items).zip(tile.chunks_exact_mut(agents)).skip(items / 4 * 4) {
+    for (item, column) in (0..items).zip(tile.chunks_exact_mut(agents)) {
         let cells: [f64; BAND] = std::array::from_fn(|row| rows[row][item]);
         column[first..first + BAND].copy_from_slice(&cells);
     }

@@ -1,8 +1,9 @@
 //! Shares as a flow, in which every whole flow within the arcs' limits is a fair rounding.
 //!
-//! This is the construction of Budish, Che, Kojima and Milgrom (2013). Flow runs from a hub to each agent, down
-//! a chain of its goods and a chain of its chores, to the items and back. The arc into a chain's k-th link
-//! carries the agent's k largest goods or chores, and every arc may round its fractional flow only down or up.
+//! This is the construction of Budish, Che, Kojima and Milgrom (2013). Flow runs from a hub to each agent,
+//! down a chain of its goods and a chain of its chores, to the items and back. The arc into a chain's k-th
+//! link carries the agent's k largest goods or chores, and every arc may round its fractional flow only down
+//! or up.
 
 use std::collections::VecDeque;
 
@@ -125,8 +126,8 @@ impl Circulation {
         Ok(())
     }
 
-    /// A shortest path of open steps from `start` to a node that is a `goal`. Each time that it passes through
-    /// an agent's nodes, `allows` is asked about that agent and what the passage adds to its utility.
+    /// A shortest path of open steps from `start` to a node that is a `goal`. Each time that it passes
+    /// through an agent's nodes, `allows` is asked about that agent and what the passage adds to its utility.
     pub fn search(
         &mut self,
         start: usize,

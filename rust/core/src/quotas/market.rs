@@ -95,8 +95,9 @@ impl Market<'_> {
         (chosen, gains)
     }
 
-    /// Whether each pair, and each item's count, can change in an allocation that is as good under these bids.
-    /// Two bids count as equal within `precision` times the size of their terms plus their agents' `noise`.
+    /// Whether each pair, and each item's count, can change in an allocation that is as good under these
+    /// bids. Two bids count as equal within `precision` times the size of their terms plus their agents'
+    /// `noise`.
     pub fn contested(&self, precision: f64, noise: &[f64]) -> (Vec<bool>, Vec<bool>) {
         let bid =
             |agent: usize, pair, side: f64| self.bid(agent, pair, -side * precision) - side * noise[agent];

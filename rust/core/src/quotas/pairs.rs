@@ -47,7 +47,8 @@ pub type Wishlist = Vec<(usize, f64)>;
 
 /// Each agent's pairs, or `None` if there are more than `limit` in all.
 ///
-/// A pair that brings nothing and that no minimum could call for is left out, so a sparse matrix stays sparse.
+/// A pair that brings nothing and that no minimum could call for is left out, so a sparse matrix stays
+/// sparse.
 pub fn useful_pairs(
     valuations: &Matrix,
     quotas: Quotas,

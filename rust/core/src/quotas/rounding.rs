@@ -80,8 +80,8 @@ impl Steering<'_> {
         Ok(())
     }
 
-    /// A cycle through `wish` that raises `agent` and leaves whoever loses by it above where `agent` was, with
-    /// what each agent on it gains.
+    /// A cycle through `wish` that raises `agent` and leaves whoever loses by it above where `agent` was,
+    /// with what each agent on it gains.
     fn grant(&mut self, agent: usize, wish: Step) -> Option<(Vec<Step>, Changes)> {
         let (bar, granted) = (self.score(agent), self.flow.gain(wish));
         let Self { flow, utilities, scoring } = self;

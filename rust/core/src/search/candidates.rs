@@ -53,7 +53,8 @@ pub(super) fn note_goods_left_out(goods: &mut [f64], column: Column, chosen: &[P
 /// Replaces `pairs` by those of `item` that a best allocation may need, in order of agents and with no cost.
 ///
 /// Without quotas, an item harms nobody by going to an agent for whom it is a good, or else is worth 0. With
-/// them, every allowed pair counts, but only `most_zeros` of the zeros that a sparse matrix leaves out are listed.
+/// them, every allowed pair counts, but only `most_zeros` of the zeros that a sparse matrix leaves out are
+/// listed.
 pub(super) fn usable(terms: &Terms, item: usize, column: Column, most_zeros: usize, pairs: &mut Vec<Pair>) {
     let pair = |(agent, value): (usize, f64)| Pair::new(agent, item, value);
     let agents = terms.agents();

@@ -1,7 +1,8 @@
 //! The one step of every local search: a chain of agents, each taking one item and giving up another.
 //!
-//! Moves and swaps are the chains of two agents. A chain's gain is the cost that it saves plus the penalty that
-//! it removes. A cycle that gains can be walked so that every part of the way gains, so only such parts grow.
+//! Moves and swaps are the chains of two agents. A chain's gain is the cost that it saves plus the penalty
+//! that it removes. A cycle that gains can be walked so that every part of the way gains, so only such parts
+//! grow.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -101,7 +101,8 @@ pub(super) struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    /// `pairs` are sorted by item and then by agent. Only quotas need each item's price and each agent's toll.
+    /// `pairs` are sorted by item and then by agent. Only quotas need each item's price and each agent's
+    /// toll.
     pub fn new(
         terms: Terms<'a>,
         mut pairs: Vec<Pair>,

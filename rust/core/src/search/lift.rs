@@ -1,4 +1,5 @@
-//! A search that only ever improves: raise the worst agent that a chain can raise without making another as bad.
+//! A search that only ever improves: raise the worst agent that a chain can raise without making another as
+//! bad.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -65,7 +66,8 @@ struct Lifter {
 }
 
 impl Lifter {
-    /// Raises `agent` halfway to its fractional score, or else at all. Returns the agents whose scores changed.
+    /// Raises `agent` halfway to its fractional score, or else at all. Returns the agents whose scores
+    /// changed.
     fn raise(&mut self, bundles: &mut Bundles, agent: usize) -> Option<Vec<usize>> {
         let score = bundles.score(agent);
         let halfway =

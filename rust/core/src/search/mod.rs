@@ -1,7 +1,7 @@
 //! Searching for better whole allocations than rounding gives, and proving that none is better.
 //!
-//! [`search_ties`] is short and repeatable and keeps the proof of fractional Pareto-optimality. [`polish`] runs
-//! against a clock and may give that proof up. Both keep everyone within one item.
+//! [`search_ties`] is short and repeatable and keeps the proof of fractional Pareto-optimality. [`polish`]
+//! runs against a clock and may give that proof up. Both keep everyone within one item.
 
 mod branch;
 mod bundles;

@@ -15,7 +15,8 @@ use crate::Share;
 /// The steps of the shortest attempt. Every second one is twice as long, every fourth four times, and so on.
 const ATTEMPT: u64 = 500_000;
 // No one setting suits every instance, so each attempt draws its own from these ranges.
-/// The least rate of penalty, in units of the agent's weight. A low one keeps close to the fractional optimum.
+/// The least rate of penalty, in units of the agent's weight. A low one keeps close to the fractional
+/// optimum.
 const LEAST_RATES: Range<f64> = 1.0..20.0;
 /// The most that the rate of a short agent rises in a round, as a part of itself.
 const RISES: Range<f64> = 0.05..1.0;
@@ -25,7 +26,8 @@ const WIDTHS: Range<f64> = 6.0..24.0;
 const FALL: f64 = 0.01;
 /// Times the largest value, this rate is still finite.
 const HIGHEST_RATE: f64 = 1e100;
-/// The aim moves further ahead while it is reached, up to this part of the way from the best minimum to the bound.
+/// The aim moves further ahead while it is reached, up to this part of the way from the best minimum to the
+/// bound.
 const STRIDE: f64 = 0.25;
 /// The steps without a higher minimum after which the aim is drawn back.
 const PATIENCE: u64 = 100_000;
@@ -108,7 +110,8 @@ impl<'a> Penalties<'a> {
 
     fn restart(&mut self, best: &[Share]) {
         self.attempts += 1;
-        // Half of the attempts start from the best allocation, and half go on from where the last one strayed.
+        // Half of the attempts start from the best allocation, and half go on from where the last one
+        // strayed.
         if self.rng.bool()
             && let Some(bundles) = Bundles::new(self.bundles.graph, self.start.floors, best)
         {

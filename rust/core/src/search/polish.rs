@@ -48,8 +48,8 @@ pub struct Polished {
     pub steps: Option<u64>,
 }
 
-/// Raises the minimum on all threads of the pool, until nothing is left to gain or `clock`, the part of the time
-/// that has been used, reaches 1.
+/// Raises the minimum on all threads of the pool, until nothing is left to gain or `clock`, the part of the
+/// time that has been used, reaches 1.
 pub fn polish(
     valuations: &Matrix,
     terms: Terms,

@@ -17,7 +17,8 @@ use crate::{Control, Matrix, Result, Share};
 
 /// Bids this close are tied. It is just inside the tolerance with which a proof is checked.
 pub(super) const TIED: f64 = 8e-10;
-/// Ties are sought in a sample of a large matrix: this many items for each agent, but no more cells than this.
+/// Ties are sought in a sample of a large matrix: this many items for each agent, but no more cells than
+/// this.
 const SAMPLE: (usize, usize) = (24, 1 << 24);
 /// A matrix with no more items than this is searched whole.
 const SMALL: usize = 1 << 10;
@@ -31,8 +32,8 @@ const PAIRS: (usize, usize) = (1 << 13, 3);
 const STEPS: (usize, usize) = (1 << 13, 1 << 20);
 const CELLS_PER_STEP: usize = 4;
 
-/// A leximin-better allocation than `whole` in which items change hands only between top bidders, if a search of
-/// bounded length finds one. `whole` is a best rounding of `split`, and has no quotas.
+/// A leximin-better allocation than `whole` in which items change hands only between top bidders, if a search
+/// of bounded length finds one. `whole` is a best rounding of `split`, and has no quotas.
 pub fn search_ties(
     valuations: &Matrix,
     terms: Terms,

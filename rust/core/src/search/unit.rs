@@ -149,7 +149,8 @@ impl Bound<'_> {
         Ok(self.closes(Unit::of(valuations, control)?, scoring, minimum))
     }
 
-    /// The answer of [`Bound::proves`], if the first few values settle it. Their unit is no smaller than that of all.
+    /// The answer of [`Bound::proves`], if the first few values settle it. Their unit is no smaller than that
+    /// of all.
     pub fn proves_at_a_glance(&self, valuations: &Matrix, scoring: &Scoring, minimum: f64) -> Option<bool> {
         let first = Unit::first_divisor(valuations);
         let closes = self.closes(Unit::from(first), scoring, minimum);

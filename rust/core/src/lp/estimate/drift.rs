@@ -1,60 +1,105 @@
 //! Groups that share no item, although one should take from the other. Newton's method cannot see that.
 
-use super::Temperature;
 use super::newton::{Balance, Group};
 use super::sample::fold_sample;
 use crate::bids::Weights;
+use crate::lp::Goal;
+use crate::lp::goal::Member;
 use crate::lp::rivals::for_each_rival;
 use crate::{Control, Matrix, Result};
 
+/// Up to this many misplaced items for each agent cost the finish less than another pass would cost here.
+const FEW_ITEMS: f64 = 0.25;
+
+/// An agent's dealings with the agents of richer groups, or of poorer ones.
+#[derive(Clone, Copy, Default)]
+struct Rivalry {
+    /// The best ratio of the poorer side's bid to the richer side's.
+    nearest: f64,
+    pairs: f64,
+}
+
 /// Moves the weights of each group but the largest until it meets the nearest group that it should trade
-/// with. Says whether so much is at stake that the stage should be repeated.
+/// with. Says whether so many items are at stake that the stage should be repeated.
 pub(super) fn toward_rivals(
     valuations: &Matrix,
-    balance: &Balance,
+    goal: Goal,
+    Balance { groups, median_log_price, .. }: &Balance,
     log_weights: &mut [f64],
-    temperature: Temperature,
     fraction: f64,
     control: &Control,
 ) -> Result<bool> {
-    let agents = log_weights.len();
-    let largest = balance.groups.iter().max_by_key(|group| group.members.len()).expect("there are agents");
-    if balance.groups.len() == 1 {
+    let few = FEW_ITEMS * log_weights.len() as f64;
+    let largest = groups.iter().max_by_key(|group| group.members.len()).expect("there are agents");
+    // How many typical items lie between a group and the largest.
+    let stake = |group: &Group| {
+        let gap = |member: &Member| match group.standing.fixed {
+            true => group.standing.shift.abs() * member.size,
+            false => {
+                (group.standing.level - largest.standing.level).abs() * goal.scoring.divisors[member.agent]
+            }
+        };
+        let items = |member: &Member| {
+            gap(member) * median_log_price.map_or(f64::MAX, |price| (member.log_weight - price).exp())
+        };
+        group.members.iter().map(items).sum::<f64>()
+    };
+    let others = || groups.iter().filter(|group| rank(group) != rank(largest));
+    if others().map(stake).sum::<f64>() <= few {
         return Ok(false);
     }
-    let mut ranks = vec![0.0; agents];
-    for group in &balance.groups {
-        group.members.iter().for_each(|member| ranks[member.agent] = rank(group));
-    }
-    // For each agent, the best ratio of bids at which it could gain from a richer one, and lose to a poorer
-    // one.
-    let weights = Weights::from_logs(log_weights);
-    let start = || vec![[0.0_f64; 2]; agents];
-    let (blocks, _) = fold_sample(valuations, fraction, control, start, |nearest, column| {
-        let Some((holder, held)) = weights.top_bidder(column) else { return };
-        for_each_rival(column, (holder, held), &weights, &ranks, |agent, _, ratio| {
-            let (poorer, richer) = if held > 0.0 { (agent, holder) } else { (holder, agent) };
-            nearest[poorer][0] = nearest[poorer][0].max(ratio);
-            nearest[richer][1] = nearest[richer][1].max(ratio);
-        });
-    })?;
-    let mut moved = 0;
-    for group in balance.groups.iter().filter(|group| rank(group) != rank(largest)) {
+    let rivalries = rivalries(valuations, groups, &Weights::from_logs(log_weights), fraction, control)?;
+    let mut misplaced = 0.0;
+    for group in others() {
         let richer = rank(group) > rank(largest);
-        let ratios = group.members.iter().flat_map(|member| blocks.iter().map(|block| block[member.agent]));
-        let nearest = ratios.map(|ratios| ratios[usize::from(richer)]).fold(0.0, f64::max);
+        let own = || group.members.iter().map(|member| rivalries[member.agent][usize::from(richer)]);
+        let nearest = own().map(|rivalry| rivalry.nearest).fold(0.0, f64::max);
         if nearest > 0.0 {
             let limit = if group.standing.fixed { group.standing.shift.abs() } else { f64::INFINITY };
             let distance = (-nearest.ln()).clamp(0.0, limit);
-            let step = if richer { -distance } else { distance };
-            group.members.iter().for_each(|member| log_weights[member.agent] += step);
-            moved += if distance > 3.0 * temperature.value() { group.members.len() } else { 0 };
+            group
+                .members
+                .iter()
+                .for_each(|member| log_weights[member.agent] += if richer { -distance } else { distance });
+            misplaced += stake(group).min(own().map(|rivalry| rivalry.pairs).sum());
         }
     }
-    Ok(moved > agents / 10)
+    Ok(misplaced > 2.0 * few)
 }
 
 /// Lower for a group whose weights should rise.
 fn rank(group: &Group) -> f64 {
     if group.standing.fixed { -group.standing.shift } else { group.standing.level }
+}
+
+/// For each agent, how it could gain from richer groups, and how it could lose to poorer ones.
+fn rivalries(
+    valuations: &Matrix,
+    groups: &[Group],
+    weights: &Weights,
+    fraction: f64,
+    control: &Control,
+) -> Result<Vec<[Rivalry; 2]>> {
+    let mut ranks = vec![0.0; valuations.agents()];
+    for group in groups {
+        group.members.iter().for_each(|member| ranks[member.agent] = rank(group));
+    }
+    let start = || vec![[Rivalry::default(); 2]; ranks.len()];
+    let add = |sum: &mut Rivalry, nearest: f64, pairs: f64| {
+        *sum = Rivalry { nearest: sum.nearest.max(nearest), pairs: sum.pairs + pairs };
+    };
+    let (blocks, scale) = fold_sample(valuations, fraction, control, start, |found, column| {
+        let Some((holder, held)) = weights.top_bidder(column) else { return };
+        for_each_rival(column, (holder, held), weights, &ranks, |agent, _, ratio| {
+            let (poorer, richer) = if held > 0.0 { (agent, holder) } else { (holder, agent) };
+            add(&mut found[poorer][0], ratio, 1.0);
+            add(&mut found[richer][1], ratio, 1.0);
+        });
+    })?;
+    let mut all = start();
+    for block in blocks {
+        let parts = all.iter_mut().flatten().zip(block.iter().flatten());
+        parts.for_each(|(sum, part)| add(sum, part.nearest, scale * part.pairs));
+    }
+    Ok(all)
 }

@@ -13,6 +13,8 @@ use crate::{Control, Matrix, Result};
 
 /// A share below this part of its item's largest does not tie two agents together.
 const LOOSE: f64 = 0.01;
+/// A median is taken of about this many prices.
+const PRICES: usize = 64;
 /// Bounds the factor by which a change of weight multiplies a share, as a logarithm.
 const MOST_PULL: f64 = 100.0;
 /// What the lowest of the upper 32 bits of a float adds to its natural logarithm, on average.
@@ -194,6 +196,15 @@ impl Market {
             ..Member::default()
         };
         Outcome { members: sums.iter().enumerate().map(member).collect(), shares, tight_shares, tops, linked }
+    }
+
+    /// The logarithm of the size of a typical open item's top bid, if any item is open.
+    pub fn median_log_price(&self, outcome: &Outcome) -> Option<f64> {
+        let some = outcome.tops.iter().step_by(outcome.tops.len() / PRICES + 1);
+        let mut logs: Vec<_> =
+            some.map(|top| outcome.members[top.agent].log_weight + (top.size / self.scale).ln()).collect();
+        logs.sort_by(f64::total_cmp);
+        logs.get(logs.len() / 2).copied()
     }
 
     /// What cooling to the next temperature adds to each utility, to first order, and how crowded the window

@@ -26,12 +26,16 @@ const COLDEST: u32 = 24;
 const COOLING: u32 = 2;
 /// Cooling ends at this many bids in the window for each agent, besides the top bids and their ties.
 const FEW_RIVALS: f64 = 8.0;
+/// A stage samples as many bids as these allow. The error that sampling leaves in a weight is then a fraction
+/// of the temperature, both from the open items and from those with one bid.
+const BIDS_PER_AGENT: f64 = 120.0;
+const BIDS_PER_ROOT_CELL: f64 = 16.0;
 /// A sample of this part of the items costs nearly a whole pass, so the bids of all are then kept.
 const NARROW_FROM: f64 = 0.25;
 /// Where ties keep the window full, a stage takes every item if that is within this many budgets.
 const CROWDED_BUDGETS: f64 = 8.0;
-/// Weights that have far to go get this many extra stages at unchanged temperature, in all.
-const MOST_REPEATS: u32 = 24;
+/// A stage is repeated while the weights have far to go, at most this often.
+const MOST_REPEATS: u32 = 8;
 
 /// Weights close to the optimal ones.
 #[derive(Clone, Debug)]
@@ -84,8 +88,7 @@ impl Temperature {
 /// Estimates the weights that prove `goal` optimal.
 pub fn estimate(valuations: &Matrix, goal: Goal, control: &Control) -> Result<Estimate> {
     let (agents, items) = (valuations.agents() as f64, valuations.items() as f64);
-    // Enough bids that the sampling error in a weight is a fraction of the temperature.
-    let budget = (150.0 * agents).max(20.0 * (agents * items).sqrt());
+    let budget = (BIDS_PER_AGENT * agents).max(BIDS_PER_ROOT_CELL * (agents * items).sqrt());
     let mut estimate = Estimate::guess(start::by_scale(valuations, control)?);
     let (mut expected, mut repeats) = (valuations.entries() as f64, 0);
     let (mut warmer, mut crowded) = (None, false);
@@ -99,25 +102,11 @@ pub fn estimate(valuations: &Matrix, goal: Goal, control: &Control) -> Result<Es
         let near = narrow.as_ref().map_or(valuations.reborrow(), Narrow::matrix);
         let market = Market::gather(&near, log_weights, *temperature, fraction, control)?;
         let balance = newton::balance(&market, goal, log_weights, control)?;
-        // Rivals lie outside the window, so only bids that were gathered in a wider one can show them.
-        let wide = if narrow.as_ref().is_some_and(|kept| kept.temperature == *temperature) {
-            valuations.reborrow()
-        } else {
-            near
-        };
         let drifted = !balance.strayed
-            && drift::toward_rivals(&wide, &balance, log_weights, *temperature, fraction, control)?;
+            && drift::toward_rivals(valuations, goal, &balance, log_weights, fraction, control)?;
+        // A group that drifted went for bids that were not kept.
+        narrow.take_if(|_| drifted);
         let census = balance.census;
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "t=2^-{} f={fraction:.3} narrow={} {census:.4?} groups={} steps={} strayed={} drifted={drifted}",
-                temperature.0,
-                narrow.is_some(),
-                balance.groups.len(),
-                balance.steps,
-                balance.strayed
-            );
-        }
         let too_few = fraction < 1.0 && 8.0 * fraction * census.bids < budget;
         let untied = warmer.map_or(census.rivals, |warmer| census.untied_rivals(&warmer));
         if (balance.strayed || drifted || too_few) && repeats < MOST_REPEATS {
@@ -126,7 +115,7 @@ pub fn estimate(valuations: &Matrix, goal: Goal, control: &Control) -> Result<Es
         } else if untied > FEW_RIVALS * agents && census.depth > 0.0 && temperature.0 < COLDEST {
             log_weights.iter_mut().zip(balance.foresight).for_each(|(log, step)| *log += step);
             crowded = untied < census.rivals / 4.0;
-            (expected, warmer) = (census.colder_bids, Some(census));
+            (expected, warmer, repeats) = (census.colder_bids, Some(census), 0);
             *temperature = Temperature(temperature.0 + COOLING);
         } else {
             estimate.drop_stale_bids();

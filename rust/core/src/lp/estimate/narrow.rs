@@ -15,7 +15,7 @@ const CORE: f64 = 4.0;
 pub(super) struct Narrow {
     /// The weights and the temperature at which the bids were near the top.
     origin: Vec<f64>,
-    pub temperature: Temperature,
+    temperature: Temperature,
     starts: Vec<usize>,
     rows: Vec<u32>,
     values: Vec<f64>,

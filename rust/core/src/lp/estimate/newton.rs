@@ -24,8 +24,8 @@ pub(super) struct Balance {
     pub groups: Vec<Group>,
     /// Whether the weights went so far that the market lacks bids which now matter.
     pub strayed: bool,
-    pub steps: usize,
     pub census: Census,
+    pub median_log_price: Option<f64>,
     /// The further step that suits the next temperature.
     pub foresight: Vec<f64>,
 }
@@ -58,7 +58,8 @@ pub(super) fn balance(
             let colder = Gaps::new(goal, &aimed_groups(goal, &outcome, &gains), radius);
             let wants: Vec<_> = colder.wants.iter().zip(&gaps.wants).map(|(then, now)| then - now).collect();
             let foresight = allowed(goal, log_weights, laplacian.solve(&wants), RADIUS * heat);
-            return Ok(Balance { groups, strayed, steps, census, foresight });
+            let median_log_price = market.median_log_price(&outcome);
+            return Ok(Balance { groups, strayed, census, median_log_price, foresight });
         }
         if dot(&step, &last) < -0.5 * dot(&last, &last) {
             radius /= 2.0;

@@ -61,41 +61,13 @@ pub fn finish(
     screened.reserve.iter().copied().chain(left_homes).for_each(|pair| basis.pool_unless_held(pair));
     let mut trees = Trees::new(goal, screened.log_weights.clone());
     let (mut changed, mut priced): (Vec<_>, _) = ((0..agents).collect(), FIRST_PRICED);
-    let mut passes = 0;
-    for round in 0..MOST_ROUNDS * (agents + items) {
+    for _ in 0..MOST_ROUNDS * (agents + items) {
         trees.settle(&mut basis, &mut changed, control)?;
         match exchange::review(&basis, &trees) {
-            Verdict::Improve(places) => {
-                if std::env::var_os("TRACE").is_some() && round + 6 > MOST_ROUNDS * (agents + items) {
-                    eprintln!("round {round}");
-                    for &(p, c) in &places {
-                        let k = basis.pool[p];
-                        let (a, h) = (k.bidder.agent, basis.holders[k.item][0].agent);
-                        eprintln!(
-                            " {c} item {} {:?} y={} {:?}\n    {:?} y={} {:?}",
-                            k.item,
-                            k.bidder,
-                            trees.log_weights[a],
-                            trees.standings[trees.roots[a]],
-                            basis.holders[k.item],
-                            trees.log_weights[h],
-                            trees.standings[trees.roots[h]]
-                        );
-                    }
-                }
-                changed = basis.enter(&places)
-            }
+            Verdict::Improve(entering) => changed = basis.enter(&entering),
             Verdict::Optimal { log_weights, levels } => {
                 let rivals = price(valuations, &basis, &log_weights, &levels, priced, control)?;
-                passes += 1;
                 if rivals.is_empty() {
-                    if std::env::var_os("TRACE").is_some() {
-                        eprintln!(
-                            "rounds={round} passes={passes} pool={} moves={}",
-                            basis.pool.len(),
-                            screened.moves.len()
-                        );
-                    }
                     return optimum(valuations, &basis, log_weights, &levels, control);
                 }
                 rivals.into_iter().for_each(|pair| basis.pool_unless_held(pair));
