@@ -12,6 +12,8 @@ import numpy as np
 from .._errors import InputError
 
 MOST_DEPTH = 32
+# A file that is nothing but nesting is refused from this many characters, without a pass over the rest.
+_OPENING = 100_000
 
 _NO_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
 
@@ -26,6 +28,7 @@ def parse_json(text: str, spell: Callable[[str], str] = str) -> Any:
             raise InputError(f"the key {key!r} appears twice in one object")
         return entries
 
+    _check_depth(text[:_OPENING])
     _check_depth(text)
     try:
         return json.loads(text, object_pairs_hook=distinct, parse_float=_finite)
