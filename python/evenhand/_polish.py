@@ -25,6 +25,8 @@ _SECONDS_PER_VALUE, _SECONDS_PER_ITEM = 4e-9, 4e-7
 _FINISHING = 3
 # A lighter weight than this would only take longer to catch up with the others.
 _LIGHTEST = 1e-30
+# A finite stand-in for any longer time limit, which need not even fit a float.
+_FOREVER = 1e30
 
 
 def polish(
@@ -61,8 +63,7 @@ def polish(
         checking = perf_counter()
         allocation.verify()
         finishing = _FINISHING * (perf_counter() - checking)
-        # A Python int may be too large for a float.
-        deadline = began + float(min(time_limit, 1e300)) - finishing
+        deadline = began + float(min(time_limit, _FOREVER)) - finishing
         return _search(allocation, int(seed) % 2**64, deadline, report)
 
 

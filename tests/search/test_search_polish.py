@@ -150,6 +150,11 @@ def test_a_search_cut_short_improves_and_claims_no_more():
     assert (fractions[0], fractions[-1]) == (0, 1)
 
 
+@pytest.mark.parametrize("time_limit", [np.float32(AMPLE), np.int64(AMPLE), 10**400, math.inf], ids=type)
+def test_any_kind_of_number_is_a_time_limit(time_limit):
+    assert polish(allocate([[9, 9, 9, 2]] * 2), time_limit=time_limit).optimal
+
+
 def test_no_time_changes_nothing():
     start = hard()
     assert polish(start, time_limit=0) is start

@@ -4,8 +4,8 @@
 //! 2. [`screen`] gives every item a home, and lists for each agent a few cheap moves in and out.
 //! 3. The caller solves the LP over those moves alone.
 //! 4. [`finish`] removes the cycles of that answer, prices every pair, and exchanges edges of the forest
-//! until
-//!    none has a better bid. It reaches the optimum from any start, so the first three steps affect only speed.
+//!    until none has a better bid. It reaches the optimum from any start, so the first three steps affect
+//!    only speed.
 //!
 //! ```
 //! use evenhand_core::lp::{self, Goal, Objective};

@@ -22,7 +22,7 @@ const ROOT_VISITS: u32 = 40;
 const ROOT_STRIDE: (f64, f64) = (0.4, 0.88);
 /// The weights tried at each visit to a node. They start from the parent's, so a few short strides will do.
 const ROUNDS: u64 = 6;
-const NODE_STRIDE: f64 = 0.1;
+const NODE_STRIDE: f64 = 0.05;
 
 /// How a search ended.
 #[derive(Debug)]

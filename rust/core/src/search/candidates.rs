@@ -1,13 +1,17 @@
 //! Choosing the pairs of a graph in one pass over the valuations.
 
+use fastrand::Rng;
+
 use super::graph::{Graph, LeftOut, Pair};
 use super::terms::Terms;
 use crate::{Column, Control, FORBIDDEN, Matrix, Share};
 
 /// Each item keeps enough of its highest bids for this many pairs in all.
-const PAIRS: usize = 1 << 17;
+const PAIRS: usize = 1 << 16;
 /// However many items there are, each keeps this many.
 const LEAST_WIDTH: usize = 3;
+/// Costs are multiples of this part of the price.
+const GRAIN: f64 = 1e-8;
 /// Items read between two looks at the clock.
 const CLOCK_ITEMS: usize = 64;
 
@@ -75,6 +79,16 @@ pub(super) fn usable(terms: &Terms, item: usize, column: Column, most_zeros: usi
     }
 }
 
+/// What one block of items adds to a graph, and room for its work.
+#[derive(Default)]
+struct Block {
+    pairs: Vec<Pair>,
+    prices: Vec<f64>,
+    goods: Vec<f64>,
+    chosen: Vec<Pair>,
+    bids: Vec<f64>,
+}
+
 /// The graph of the pairs in `whole` and of each item's highest bids. `None` as soon as `is_late` says so.
 pub(super) fn highest_bids<'a>(
     valuations: &Matrix,
@@ -86,51 +100,76 @@ pub(super) fn highest_bids<'a>(
     let (width, control) = ((PAIRS / terms.items.max(1)).max(LEAST_WIDTH), &Control::default());
     let agents = terms.agents();
     let bid = |pair: &Pair| weights[pair.agent as usize] * pair.value - tolls[pair.agent as usize];
-    let start = || (Vec::new(), Vec::new(), vec![0.0; agents], Vec::new());
-    let blocks = valuations.fold_blocks(control, start, |(all, prices, goods, pairs), item, column| {
-        if item % CLOCK_ITEMS == 0 && is_late() {
-            control.stop();
-        }
-        if control.check().is_err() {
-            return;
-        }
-        usable(&terms, item, column, width, pairs);
+    let add = |block: &mut Block, item: usize, column: Column| {
+        let Block { pairs, prices, goods, chosen, bids } = block;
+        usable(&terms, item, column, width, chosen);
         let owners = owners(whole, item);
-        let width = width + owners.len();
-        if pairs.len() > width {
-            // Equal bids take turns from item to item, so that every agent keeps some pairs.
-            let turn = |pair: &Pair| scramble(pair.agent as usize, item);
-            pairs.select_nth_unstable_by(width, |a, b| {
-                bid(b).total_cmp(&bid(a)).then_with(|| turn(a).cmp(&turn(b)))
-            });
-            pairs.truncate(width);
-        }
-        let listed = pairs.len();
-        pairs.extend(
+        keep_highest(chosen, width + owners.len(), bid, bids, item);
+        let listed = chosen.len();
+        chosen.extend(
             owners.iter().map(|share| Pair::new(share.agent, item, valuations.get(share.agent, item))),
         );
         let price = match terms.quotas {
-            None => pairs.iter().map(bid).reduce(f64::max),
-            Some(_) => pairs[listed..].iter().map(bid).reduce(f64::min),
+            None => chosen.iter().map(bid).reduce(f64::max),
+            Some(_) => chosen[listed..].iter().map(bid).reduce(f64::min),
         };
         let price = price.unwrap_or(0.0);
-        pairs.sort_unstable_by_key(|pair| pair.agent);
-        pairs.dedup_by_key(|pair| pair.agent);
-        note_goods_left_out(goods, column, pairs);
-        all.extend(pairs.iter().map(|pair| Pair { cost: price - bid(pair), ..*pair }));
+        chosen.sort_by_key(|pair| pair.agent);
+        chosen.dedup_by_key(|pair| pair.agent);
+        note_goods_left_out(goods, column, chosen);
+        pairs.extend(chosen.iter().map(|pair| Pair { cost: cost(price, bid(pair)), ..*pair }));
         prices.push(price);
+    };
+    let start = || Block { goods: vec![0.0; agents], ..Block::default() };
+    let blocks = valuations.fold_blocks(control, start, |block, item, column| {
+        if item % CLOCK_ITEMS == 0 && is_late() {
+            control.stop();
+        }
+        if control.check().is_ok() {
+            add(block, item, column);
+        }
     });
     let blocks = control.check().and(blocks).ok()?;
     let (mut pairs, mut prices, mut goods) = (Vec::new(), Vec::new(), Vec::new());
     for block in blocks {
-        pairs.extend(block.0);
-        prices.extend(block.1);
-        goods.push(block.2);
+        pairs.extend(block.pairs);
+        prices.extend(block.prices);
+        goods.push(block.goods);
     }
     Some(Graph::new(terms, pairs, (&prices, tolls), LeftOut::goods(agents, &goods)))
 }
 
-/// A number that looks random and depends only on its two arguments.
-fn scramble(first: usize, second: usize) -> u64 {
-    fastrand::Rng::with_seed((first as u64) << 32 | second as u64).u64(..)
+/// How far `bid` falls short of `price`, rounded so that errors in the weights do not look like costs to save.
+fn cost(price: f64, bid: f64) -> f64 {
+    let grain = price.abs() * GRAIN;
+    let rounded = ((price - bid) / grain).round() * grain;
+    if rounded.is_finite() { rounded } else { price - bid }
+}
+
+/// Keeps the `count` highest bids for `item`. Equal ones are drawn by lot, so that every agent keeps some pairs.
+fn keep_highest(
+    pairs: &mut Vec<Pair>,
+    count: usize,
+    bid: impl Fn(&Pair) -> f64,
+    bids: &mut Vec<f64>,
+    item: usize,
+) {
+    if pairs.len() <= count {
+        return;
+    }
+    bids.clear();
+    bids.extend(pairs.iter().map(&bid));
+    let last = *bids.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a)).1;
+    let (low, high) = (last - GRAIN * last.abs(), last + GRAIN * last.abs());
+    let mut places = count - bids.iter().filter(|&&bid| bid > high).count();
+    let mut equals = bids.iter().filter(|&&bid| bid >= low && bid <= high).count();
+    let mut rng = Rng::with_seed(item as u64);
+    pairs.retain(|pair| {
+        if !(low..=high).contains(&bid(pair)) {
+            return bid(pair) > high;
+        }
+        let wins = rng.usize(..equals) < places;
+        (equals, places) = (equals - 1, places - usize::from(wins));
+        wins
+    });
 }

@@ -72,7 +72,10 @@ impl Lists {
             sorted[*next] = index as u32;
             *next += 1;
         }
+        let mut rng = fastrand::Rng::with_seed(0);
         for list in starts[..=lists].windows(2) {
+            // A search that reads only the start of each list must not favour the first agents on a tie.
+            rng.shuffle(&mut sorted[list[0]..list[1]]);
             let cost = |pair: &u32| pairs[*pair as usize].cost;
             sorted[list[0]..list[1]].sort_by(|pair, other| cost(pair).total_cmp(&cost(other)));
         }

@@ -13,6 +13,7 @@ mod lift;
 mod node;
 mod penalty;
 mod polish;
+mod prover;
 mod relaxation;
 mod terms;
 #[cfg(test)]

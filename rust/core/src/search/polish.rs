@@ -5,12 +5,13 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use fastrand::Rng;
 
-use super::branch::{MOST_STEPS, Outcome, Tree, all_pairs};
+use super::branch::all_pairs;
 use super::bundles::Bundles;
 use super::candidates::{Prices, highest_bids};
-use super::graph::{Graph, Pair};
+use super::graph::Graph;
 use super::lift::{Budget, lift};
 use super::penalty::Penalties;
+use super::prover::{News, Prover};
 use super::terms::{Floors, Terms, is_better};
 use super::unit::{Bound, Unit};
 use crate::{Control, Matrix, Result, Share};
@@ -21,8 +22,8 @@ const CHOOSING: f64 = 0.4;
 const LIFTING: f64 = 0.6;
 /// The searches end at this part of the time. The rest is for raising the agents above the minimum.
 const SEARCHING: f64 = 0.96;
-/// The most steps of that last stage, for each pair.
-const LIFT_STEPS: u64 = 200;
+/// The most steps of that last stage, for each pair and in all.
+const LIFT_STEPS: (u64, u64) = (200, 1 << 22);
 /// The steps of a local search between two looks at the clock: about a third of a millisecond.
 const SLICE: u64 = 1 << 14;
 
@@ -58,10 +59,13 @@ pub fn polish(
     clock: impl Fn() -> f64 + Sync,
     control: &Control,
 ) -> Result<Polished> {
-    let is_past = |part: f64| control.check().is_err() || clock() >= part;
+    let clock = || if control.check().is_ok() { clock() } else { f64::INFINITY };
+    let is_past = |part: f64| clock() >= part;
     let Some(graph) = highest_bids(valuations, terms, start.whole, start.prices, || is_past(CHOOSING)) else {
         return control.check().map(|()| Polished::default());
     };
+    // A visit to the root of a tree reads every pair several times, which takes about as long as this did.
+    let pace = clock() / SEARCHING;
     let first = terms.ranking(valuations, start.whole);
     let race = Race {
         valuations,
@@ -76,9 +80,15 @@ pub fn polish(
     race.offer(race.lift(start.whole, Budget { steps: u64::MAX, wasted: 0 }, || is_past(LIFTING)));
     rayon::broadcast(|thread| {
         let rng = Rng::with_seed(Rng::with_seed(seed).u64(..).wrapping_add(thread.index() as u64));
-        race.run(rng, thread.index() == 0, || is_past(SEARCHING));
+        let proves = thread.index() == 0 && !race.is_finished() && !is_past(SEARCHING - pace);
+        let pairs = proves.then(|| all_pairs(valuations, &terms)).flatten();
+        race.run(
+            rng,
+            pairs.as_deref().map(|pairs| Prover::new(terms, pairs, race.unit, start.floors, pace)),
+            clock,
+        );
     });
-    let (best, budget) = (race.best(), Budget::of(LIFT_STEPS * graph.pairs.len() as u64));
+    let (best, budget) = (race.best(), Budget::of(LIFT_STEPS.1.min(LIFT_STEPS.0 * graph.pairs.len() as u64)));
     let whole = (best.minimum > first[0]).then(|| race.lift(&best.whole, budget, || is_past(1.0)));
     control.check()?;
     let ranking = whole.as_ref().map(|whole| terms.ranking(valuations, whole));
@@ -112,12 +122,16 @@ impl Race<'_, '_> {
         self.best.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
+    fn is_finished(&self) -> bool {
+        self.finished.load(Ordering::Relaxed)
+    }
+
     /// Keeps `whole` if it has the highest minimum so far.
     fn offer(&self, whole: Vec<Share>) {
         let scoring = &self.graph.terms.scoring;
         let minimum = self.graph.terms.ranking(self.valuations, &whole)[0];
         let mut best = self.best.lock().unwrap_or_else(PoisonError::into_inner);
-        if minimum > best.minimum && !self.finished.load(Ordering::Relaxed) {
+        if minimum > best.minimum && !self.is_finished() {
             *best = Best { minimum, whole: whole.into() };
             if self.start.bound.is_some_and(|bound| bound.closes(self.unit, scoring, minimum)) {
                 self.finished.store(true, Ordering::Relaxed);
@@ -125,17 +139,24 @@ impl Race<'_, '_> {
         }
     }
 
-    /// One thread's work.
-    fn run(&self, rng: Rng, proves: bool, is_late: impl Fn() -> bool) {
-        let pairs = if proves { all_pairs(self.valuations, &self.graph.terms) } else { None };
-        let mut prover = pairs.as_deref().map(|pairs| Prover { pairs, tree: None, strays: false });
+    /// One thread's work, until `clock` reaches [`SEARCHING`].
+    fn run(&self, rng: Rng, mut prover: Option<Prover>, clock: impl Fn() -> f64) {
         let mut search = Penalties::new(self.graph, self.start, self.unit, rng);
-        while !self.finished.load(Ordering::Relaxed) && !is_late() {
+        while !self.is_finished() && clock() < SEARCHING {
             let best = self.best();
             if let Some(whole) = search.advance(best.minimum, &best.whole, SLICE) {
                 self.offer(whole);
-            } else if prover.as_mut().is_some_and(|prover| !prover.advance(self)) {
-                prover = None;
+                continue;
+            }
+            match prover.as_mut().and_then(|prover| prover.take_turn(best.minimum, || clock() / SEARCHING)) {
+                None => {}
+                Some(News::Better(whole)) => self.offer(whole),
+                Some(News::NoneBetter { steps }) => {
+                    if let Some(steps) = steps {
+                        self.steps.get_or_init(|| (steps, best.minimum));
+                    }
+                    self.finished.store(true, Ordering::Relaxed);
+                }
             }
         }
     }
@@ -150,47 +171,5 @@ impl Race<'_, '_> {
         let (before, is_proved) = (ranking(whole), self.steps.get().is_some());
         let is_gain = |after: Vec<f64>| is_better(&after, &before) && (!is_proved || after[0] == before[0]);
         lifted.filter(|lifted| is_gain(ranking(lifted))).unwrap_or_else(|| whole.to_vec())
-    }
-}
-
-/// Runs branch and bound for a minimum above the best, afresh whenever that rises.
-struct Prover<'a> {
-    pairs: &'a [Pair],
-    /// The search, and the minimum that it tries to beat.
-    tree: Option<(Tree<'a>, f64)>,
-    /// Whether this minimum is beaten by an allocation that breaks a floor. It cannot be proved optimal then,
-    /// and the search keeps to the floors to learn whether anything is left to gain.
-    strays: bool,
-}
-
-impl<'a> Prover<'a> {
-    /// Takes a slice of steps. False once there is no point in going on.
-    fn advance(&mut self, race: &Race<'a, '_>) -> bool {
-        let (terms, floors, minimum) = (race.graph.terms, race.start.floors, race.best().minimum);
-        if self.tree.take_if(|(_, beaten)| *beaten != minimum).is_some() {
-            self.strays = false;
-        }
-        let new =
-            || (Tree::new(terms, self.pairs, race.unit, minimum, self.strays.then_some(floors)), minimum);
-        let (tree, _) = self.tree.get_or_insert_with(new);
-        match tree.advance() {
-            None => tree.steps < MOST_STEPS,
-            Some(Outcome::Exhausted) => {
-                if !self.strays {
-                    race.steps.get_or_init(|| (tree.steps, minimum));
-                }
-                race.finished.store(true, Ordering::Relaxed);
-                false
-            }
-            Some(Outcome::Found) => {
-                let whole = tree.node.shares();
-                self.strays = !tree.node.keeps(&floors);
-                self.tree = None;
-                self.strays || {
-                    race.offer(whole);
-                    race.best().minimum > minimum
-                }
-            }
-        }
     }
 }
