@@ -1,0 +1,175 @@
+"""How good the whole allocations are: `allocate` and `polish` beside known optima and two MILP solvers.
+
+python benches/quality.py DATA [--only scheduling proofs rivals]
+"""
+
+import argparse
+import csv
+import os
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from scipy import optimize, sparse
+
+import evenhand
+from families import Values
+from measure import duration, heading, row
+
+TIME_LIMIT = 1.0
+RIVAL_TIME_LIMIT = 10 * TIME_LIMIT
+
+
+def table(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def solve(values: Values) -> tuple[evenhand.Allocation, evenhand.Allocation, float]:
+    """The default allocation, the polished one, and the seconds that `polish` took."""
+    default = evenhand.allocate(values)
+    start = time.perf_counter()
+    polished = evenhand.polish(default, time_limit=TIME_LIMIT)
+    elapsed = time.perf_counter() - start
+    polished.verify()
+    return default, polished, elapsed
+
+
+def least_makespan(times: Values, share: float, makespan: int) -> int:
+    """The first makespan from `makespan` up that counting leaves possible within one job of `share`.
+
+    A machine holds no more jobs than its shortest ones that fit into the makespan, nor more than one beyond
+    its shortest ones that fit into its share.
+    """
+    loads = np.sort(times, axis=1).cumsum(axis=1)
+    most = (loads <= share * (1 + 1e-9)).sum(axis=1) + 1
+    while np.minimum((loads <= makespan).sum(axis=1), most).sum() < times.shape[1]:
+        makespan += 1
+    return makespan
+
+
+def scheduling(data: Path) -> None:
+    """Mean makespans above the best known, for each family of the unrelated-machine instances."""
+    instances = np.load(data / "rcmax.npz")
+    families: dict[str, list[list[float]]] = {}
+    slowest = 0.0
+    for entry in table(data / "rcmax_best.csv"):
+        times, best = instances[entry["instance"]].astype(float), int(entry["best_known"])
+        default, polished, elapsed = solve(-times)
+        assert default.bound is not None
+        forced = least_makespan(times, -default.bound, best)
+        makespans = -default.minimum, -polished.minimum, forced, entry["cplex_2h"], entry["gurobi_300s"]
+        figures = [100 * (float(makespan) / best - 1) for makespan in makespans]
+        families.setdefault(entry["instance"].split("-")[0], []).append([*figures, 100 * polished.optimal])
+        slowest = max(slowest, elapsed)
+    columns = "`allocate`", "`polish`", "forced", "CPLEX, 2 h", "Gurobi, 300 s", "proved"
+    heading("Scheduling: % above the best known makespan", "family", *columns)
+    families["all"] = [figures for family in families.values() for figures in family]
+    for name, family in families.items():
+        *gaps, proved = np.mean(family, axis=0)
+        row(name, *(f"{gap:.3f}" for gap in gaps), f"{proved:.0f}%")
+    print(f"\nThe slowest `polish` took {duration(slowest)}.")
+
+
+def proofs(data: Path) -> None:
+    """How many small cases `polish` proves optimal, and whether the optimum is the known one."""
+    spliddit = []
+    for path in sorted((data / "spliddit").iterdir()):
+        agents, items, *numbers = map(int, path.read_text().split())
+        *points, copies = np.reshape(numbers, (agents + 1, items))
+        values = np.repeat(points, copies, axis=1).astype(float)
+        spliddit.append((values, by_milp(values)))
+    partition = [
+        (np.tile(np.array(entry["values"].split(), float), (2, 1)), float(entry["maxmin_recomputed"]))
+        for entry in table(data / "partition.csv")
+    ]
+    heading("Proofs", "set", "cases", "`allocate` is optimal", "`polish` is optimal", "proved", "slowest")
+    for name, cases in (("Spliddit", spliddit), ("partition", partition)):
+        runs = [(*solve(values), optimum) for values, optimum in cases]
+        counts = np.sum([(a.minimum == best, b.minimum == best, b.optimal) for a, b, _, best in runs], axis=0)
+        row(name, len(cases), *counts, duration(max(run[2] for run in runs)))
+
+
+def lowest_utility(values: Values, held: Values) -> float:
+    assert (held.sum(axis=0) == 1).all()
+    return float((values * held).sum(axis=1).min())
+
+
+def by_milp(values: Values) -> float:
+    """The best minimum that `scipy.optimize.milp` finds for whole-number values."""
+    agents, items = values.shape
+    cells = np.arange(values.size)
+    losses = sparse.coo_array((-values.ravel(), (cells // items, cells)))
+    owners = sparse.coo_array((np.ones(values.size), (cells % items, cells)), shape=(items, values.size + 1))
+    result = optimize.milp(
+        np.append(np.zeros(values.size), -1),
+        integrality=1,
+        bounds=(np.append(np.zeros(values.size), -np.inf), np.append(np.ones(values.size), np.inf)),
+        constraints=[(sparse.hstack([losses, np.ones((agents, 1))]), -np.inf, 0), (owners, 1, 1)],
+        options={"time_limit": RIVAL_TIME_LIMIT, "mip_rel_gap": 0},
+    )
+    return (
+        -np.inf if result.x is None else lowest_utility(values, result.x[:-1].round().reshape(values.shape))
+    )
+
+
+def by_cp_sat(values: Values) -> float:
+    """The best minimum that CP-SAT finds for whole-number values, on all cores."""
+    from ortools.sat.python import cp_model
+
+    model, reach = cp_model.CpModel(), int(np.abs(values).sum(axis=1).max())
+    holds = [[model.new_bool_var("") for _ in own] for own in values]
+    minimum = model.new_int_var(-reach, reach, "minimum")
+    for column in zip(*holds, strict=True):
+        model.add_exactly_one(column)
+    for held, own in zip(holds, values.astype(int).tolist(), strict=True):
+        model.add(cp_model.LinearExpr.weighted_sum(held, own) >= minimum)
+    model.maximize(minimum)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = RIVAL_TIME_LIMIT
+    # With fewer than eight workers, CP-SAT leaves out much of its portfolio.
+    solver.parameters.num_workers = max(8, os.cpu_count() or 1)
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return -np.inf
+    return lowest_utility(values, np.array([[solver.value(pair) for pair in held] for held in holds]))
+
+
+def sample(data: Path) -> Iterator[tuple[str, Values]]:
+    """A random instance of each scheduling family, and random groups of people; all in whole numbers."""
+    rng, instances = np.random.default_rng(0), np.load(data / "rcmax.npz")
+    for names in np.reshape([entry["instance"] for entry in table(data / "rcmax_best.csv")], (7, -1)):
+        name = rng.choice(names)
+        yield name, -instances[name].astype(float)
+    household = np.loadtxt(data / "household.csv", delimiter=",", skiprows=1)
+    for people in (5, 8, 10, 12, 15, 20, 25):
+        yield "household", rng.choice(household, people, replace=False)
+    jester = np.round(100 * np.loadtxt(data / "jester.csv", delimiter=","))
+    for people in (5, 10, 15, 20, 30, 40):
+        yield "Jester, in hundredths", rng.choice(jester, people, replace=False)
+
+
+def rivals(data: Path) -> None:
+    """The minimum that `polish` reaches, beside two solvers that get ten times as long."""
+    heading("Rivals: the minimum reached", "instance", "size", "`allocate`", "`polish`", "`milp`", "CP-SAT")
+    wins = []
+    for name, values in sample(data):
+        default, polished, _ = solve(values)
+        minima = default.minimum, polished.minimum, by_milp(values), by_cp_sat(values)
+        row(name, "{} x {}".format(*values.shape), *(f"{minimum:.0f}" for minimum in minima))
+        wins.append(polished.minimum >= max(minima))
+    print(f"\n`polish` is at least as good as both on {sum(wins)} of {len(wins)}.")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (scheduling, proofs, rivals)}
+    parser = argparse.ArgumentParser(description="Measure the quality of allocate and polish.")
+    parser.add_argument("data", type=Path, help="the folder of public data sets")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="the parts to run")
+    arguments = parser.parse_args()
+    for name in arguments.only:
+        parts[name](arguments.data)
+
+
+if __name__ == "__main__":
+    main()
