@@ -128,12 +128,9 @@ impl Matrix<'_> {
         }
     }
 
-    /// The number of stored cells.
-    pub fn entries(&self) -> usize {
-        match self {
-            Self::Dense(dense) => dense.values.len(),
-            Self::Sparse(sparse) => sparse.values.len(),
-        }
+    /// The number of cells, stored or not. Work is divided by this, so that both forms give the same result.
+    pub fn cells(&self) -> usize {
+        self.agents() * self.items()
     }
 
     /// One cell.
@@ -166,7 +163,7 @@ impl Matrix<'_> {
         visit: impl Fn(&mut S, usize, Column) + Sync,
     ) -> Result<Vec<S>> {
         let (agents, items) = (self.agents(), self.items());
-        let blocks = (self.entries() / BLOCK_CELLS).min((items / agents).max(4));
+        let blocks = (self.cells() / BLOCK_CELLS).min((items / agents).max(4));
         self.fold_in(blocks, control, start, visit)
     }
 

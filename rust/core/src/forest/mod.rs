@@ -15,7 +15,7 @@ use crate::shares::{Holding, by_item, make_whole};
 use crate::{Control, Matrix, Result, Share};
 use growing::GrowingForest;
 
-/// A block of fewer shares is not worth a thread.
+/// A block of fewer cells is not worth a thread.
 const BLOCK_SHARES: usize = 1 << 12;
 /// A block with this many shares for each agent leaves little to merge.
 const BLOCK_SHARES_PER_AGENT: usize = 16;
@@ -35,7 +35,7 @@ const BLOCK_SHARES_PER_AGENT: usize = 16;
 /// ```
 pub fn to_forest(valuations: &Matrix, shares: &Matrix, control: &Control) -> Result<Vec<Share>> {
     let agents = valuations.agents();
-    let blocks = shares.entries() / BLOCK_SHARES.max(BLOCK_SHARES_PER_AGENT * agents);
+    let blocks = shares.cells() / BLOCK_SHARES.max(BLOCK_SHARES_PER_AGENT * agents);
     let start = || (GrowingForest::new(agents), Vec::new());
     let forests = shares.fold_in(blocks, control, start, |(forest, holders), item, column| {
         read_holders(valuations, item, column, 0.0, holders);

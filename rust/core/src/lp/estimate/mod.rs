@@ -89,8 +89,9 @@ impl Temperature {
 pub fn estimate(valuations: &Matrix, goal: Goal, control: &Control) -> Result<Estimate> {
     let (agents, items) = (valuations.agents() as f64, valuations.items() as f64);
     let budget = (BIDS_PER_AGENT * agents).max(BIDS_PER_ROOT_CELL * (agents * items).sqrt());
-    let mut estimate = Estimate::guess(start::by_scale(valuations, control)?);
-    let (mut expected, mut repeats) = (valuations.entries() as f64, 0);
+    let pairs = start::count_pairs(valuations, control)?;
+    let mut estimate = Estimate::guess(start::by_scale(valuations, pairs, control)?);
+    let (mut expected, mut repeats) = (pairs, 0);
     let (mut warmer, mut crowded) = (None, false);
     loop {
         let whole = expected <= budget * if crowded { CROWDED_BUDGETS } else { 1.0 };
@@ -102,7 +103,8 @@ pub fn estimate(valuations: &Matrix, goal: Goal, control: &Control) -> Result<Es
         let near = narrow.as_ref().map_or(valuations.reborrow(), Narrow::matrix);
         let market = Market::gather(&near, log_weights, *temperature, fraction, control)?;
         let balance = newton::balance(&market, goal, log_weights, control)?;
-        let drifted = !balance.strayed
+        // While Newton's method is still moving the weights, a pass for the groups is seldom worth its cost.
+        let drifted = (!balance.strayed || repeats % 3 == 2)
             && drift::toward_rivals(valuations, goal, &balance, log_weights, fraction, control)?;
         // A group that drifted went for bids that were not kept.
         narrow.take_if(|_| drifted);
@@ -125,8 +127,7 @@ pub fn estimate(valuations: &Matrix, goal: Goal, control: &Control) -> Result<Es
     }
 }
 
-/// Whether more than a few weights have moved further than `limit` from `origin`, beside the move of them
-/// all.
+/// Whether more than a few weights have moved further than `limit` from `origin`, beside their mean move.
 fn has_strayed(log_weights: &[f64], origin: &[f64], limit: f64) -> bool {
     let moves = || log_weights.iter().zip(origin).map(|(now, then)| now - then);
     let mean = moves().sum::<f64>() / origin.len() as f64;

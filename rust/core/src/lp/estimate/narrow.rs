@@ -37,7 +37,7 @@ impl Narrow {
         expected: f64,
         control: &Control,
     ) -> Result<Option<Self>> {
-        let most = valuations.entries() / VALUES_PER_BID;
+        let most = valuations.cells() / VALUES_PER_BID;
         if expected as usize + valuations.items() > most {
             return Ok(None);
         }

@@ -27,7 +27,7 @@ pub(super) fn fold_sample<S: Send>(
     let chosen = |run: &u32| f64::from(run.wrapping_mul(0x9E37_79B9)) <= fraction * f64::from(u32::MAX);
     let runs = (0..items.div_ceil(RUN) as u32).filter(chosen).map(|run| run as usize * RUN);
     let runs: Vec<_> = runs.map(|first| first..items.min(first + RUN)).collect();
-    let blocks = ((fraction * valuations.entries() as f64) as usize / BLOCK_CELLS).clamp(1, MOST_BLOCKS);
+    let blocks = ((fraction * valuations.cells() as f64) as usize / BLOCK_CELLS).clamp(1, MOST_BLOCKS);
     let states = runs.par_chunks(runs.len().div_ceil(blocks)).map(|runs| {
         let mut state = start();
         for run in runs {

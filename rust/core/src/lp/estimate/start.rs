@@ -6,11 +6,20 @@ use crate::{Control, FORBIDDEN, Matrix, Result};
 /// About this many of each agent's values are looked at.
 const SAMPLE: f64 = 48.0;
 
+/// About how many pairs are allowed and have a value other than 0; at least 1.
+pub(super) fn count_pairs(valuations: &Matrix, control: &Control) -> Result<f64> {
+    let fraction = SAMPLE / valuations.items() as f64;
+    let (counts, scale) = fold_sample(valuations, fraction, control, || 0, |count, column| {
+        *count += column.values.iter().filter(|&&value| value != 0.0 && value != FORBIDDEN).count();
+    })?;
+    Ok((scale * counts.iter().sum::<usize>() as f64).max(1.0))
+}
+
 /// Logarithms of weights that make alike each agent's better goods, or its lighter chores if most items are
 /// chores. A quartile is used because a mean is ruled by the costs that stand for "cannot".
-pub(super) fn by_scale(valuations: &Matrix, control: &Control) -> Result<Vec<f64>> {
+pub(super) fn by_scale(valuations: &Matrix, pairs: f64, control: &Control) -> Result<Vec<f64>> {
     let agents = valuations.agents();
-    let fraction = SAMPLE * agents as f64 / valuations.entries().max(1) as f64;
+    let fraction = SAMPLE * agents as f64 / pairs;
     let (blocks, _) = fold_sample(valuations, fraction, control, Vec::new, |live, column| {
         let sign = column.highest();
         let is_live = |value: f64| value != FORBIDDEN && (value > 0.0 || sign < 0.0);
