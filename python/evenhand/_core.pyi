@@ -20,6 +20,7 @@ __all__ = [
     "draft",
     "find_cycle",
     "finish",
+    "improve_estimate",
     "leading_bidders",
     "list_shares",
     "polish",
@@ -115,3 +116,11 @@ def bound_proves(
 def search_proves(
     valuations: Matrix, terms: tuple[int, _Scoring, list[Positions] | None], minimum: float, steps: float
 ) -> bool: ...
+def improve_estimate(
+    start: tuple[Floats, Floats, Floats, Floats],
+    pairs: _Pairs,
+    limits: tuple[Floats, Floats],
+    goal: tuple[Floats, Floats, Floats, Positions, tuple[float, float]],
+    stride: float,
+    steps: int,
+) -> tuple[Floats, Floats, Floats, Floats]: ...

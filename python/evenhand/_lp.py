@@ -10,6 +10,9 @@ from ._errors import SolverError
 
 # Up to this many cells, scipy takes a dense matrix faster than a sparse one.
 _DENSE_CELLS = 20_000
+# HiGHS can go round for ever on a badly scaled LP, deaf to Ctrl-C. A solve that ends takes far fewer steps
+# than this for each variable.
+_STEPS = 100
 
 
 class Rows(NamedTuple):
@@ -38,21 +41,28 @@ class Solution(NamedTuple):
 
 
 def minimize(
-    costs: Floats, bounds: Floats, upper: Rows, equal: Rows | None = None, *, interior: bool = False
+    costs: Floats,
+    bounds: Floats,
+    upper: Rows,
+    equal: Rows | None = None,
+    *,
+    interior: bool = False,
+    presolve: bool = False,
 ) -> Solution:
     """Solve a feasible, bounded and well-scaled LP. `bounds` has a low and a high for each variable.
 
-    The dual simplex method is tried first, or with `interior` the interior-point method.
+    The dual simplex method is tried first, or with `interior` the interior-point method. Presolve costs
+    a small LP more than it saves and has called feasible LPs infeasible, so both settings of it are tried.
     """
     width = len(costs)
     dense = width * (len(upper.sides) + (len(equal.sides) if equal else 0)) <= _DENSE_CELLS
     problem = {"A_ub": upper.matrix(width, dense), "b_ub": upper.sides, "bounds": bounds}
     if equal:
         problem |= {"A_eq": equal.matrix(width, dense), "b_eq": equal.sides}
-    # Presolve costs these small LPs more than it saves, and has called feasible LPs infeasible.
     first, second = ("highs-ipm", "highs-ds") if interior else ("highs-ds", "highs-ipm")
-    for method, presolve in ((first, False), (first, True), (second, False)):
-        result = optimize.linprog(costs, method=method, options={"presolve": presolve}, **problem)  # type: ignore[call-overload]
+    for method, simplify in ((first, presolve), (first, not presolve), (second, False)):
+        options = {"presolve": simplify, "maxiter": _STEPS * width}
+        result = optimize.linprog(costs, method=method, options=options, **problem)  # type: ignore[call-overload]
         if result.status == 0:
             return Solution(result.x, -result.ineqlin.marginals, -result.eqlin.marginals)
     raise SolverError(f"scipy could not solve the linear program: {result.message}")

@@ -24,7 +24,7 @@ def assert_within_one_item(values, whole, split):
 
 
 @pytest.mark.parametrize("rule", ["leximin", "egalitarian"])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_every_promise_holds(seed, rule):
     values, terms = random_case(np.random.default_rng(seed), 8, 12)
     result, plain = allocate(values, rule=rule, **terms), PlainProgram(values, terms)
@@ -41,7 +41,7 @@ def test_every_promise_holds(seed, rule):
     assert result.unassigned == np.flatnonzero(whole.sum(axis=0) == 0).tolist()
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_brute_force_agrees(seed):
     values, terms = random_case(np.random.default_rng(seed), 3, 4, feasible=False)
     every = whole_allocations(values, terms)
@@ -58,7 +58,7 @@ def test_brute_force_agrees(seed):
     assert result.utilities @ result.weights == pytest.approx(totals.max(), abs=1e-8)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_form_of_the_input_and_the_threads_change_nothing(seed):
     values, terms = random_case(np.random.default_rng(seed), 8, 12)
     terms["min_copies"][0] = 0

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .._arrays import Floats, Mask, Positions
+from .. import _core
+from .._arrays import TOLERANCE, Floats, Mask, Positions
 from .._instance import Instance
 from .._shares import Shares
 from .pairs import Pairs, node_quotas
@@ -85,6 +86,25 @@ class Face:
             self._all_amounts[self.places[pairs]] = self.amounts[pairs]
             free = np.flatnonzero(~pairs)
             self.pairs, self.amounts, self.places = self.pairs[free], self.amounts[free], self.places[free]
+
+    def best_moves(
+        self, weights: Floats, tolls: Floats, opened: Mask, eager: Mask, breadth: int, precision: float = 0.0
+    ) -> tuple[Positions, bool]:
+        """The pairs of each agent's best moves that are not open yet, and whether any of them would gain.
+
+        An agent gets `breadth` moves in and as many out. Unless it is `eager`, it gets only moves that gain.
+        """
+        return _core.best_moves(self._market(weights, tolls), opened, eager, breadth, precision)
+
+    def keep_best(self, weights: Floats, tolls: Floats, noise: Floats) -> None:
+        """Shrink to the allocations that are as good as the point under these bids, give or take `noise`."""
+        pairs, items = _core.contested(self._market(weights, tolls), TOLERANCE, noise)
+        self.freeze(~pairs, np.concatenate([np.abs(tolls) > noise, ~items]))
+
+    def _market(self, weights: Floats, tolls: Floats) -> "_core._Market":
+        counts, items = self.counts(), slice(len(weights), None)
+        may_grow, may_shrink = (counts < self.highs)[items], (counts > self.lows)[items]
+        return self.pairs.arrays, self.amounts, may_grow, may_shrink, weights, tolls
 
     def lowest_utilities(self) -> Floats:
         """A utility that each agent cannot fall below."""

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _core
 from .._arrays import TOLERANCE, Floats, Mask, sum_by
 from .._errors import SolverError
 from .face import Face
-from .lift import Goal, lift, market
+from .goal import Goal
+from .lift import lift
 from .refine import ROW_PRECISION
 
 # Newton's method ends in a handful of steps unless rounding errors mislead it.
@@ -54,6 +54,10 @@ class Levels:
         lowest = np.arange(len(self._tops)) == np.argmin(self._tops)
         return Obstacle(lowest.astype(np.float64), np.where(lowest, self._margins, 0.0))
 
+    def floors_at_minimum(self) -> Floats:
+        """The utility at which each agent has the first level."""
+        return np.minimum(self._targets(self._levels), self._face.totals().utilities)
+
     def raise_rest(self) -> Iterator[float]:
         """Reach every further level. After each, yield the part of the agents that is settled."""
         levels, obstacle, stride = self._levels, self._obstacle, 1
@@ -72,8 +76,12 @@ class Levels:
                 return
             self._survey()
             stride = max(1, capped) if obstacle.weights.any() else 4 * max(stride, capped)
-            before = levels
+            before, start = levels, self._face.amounts.copy()
             levels, obstacle = self._reach(self._ceiling_at(stride - 1))
+            # A share the size of a rounding error can be all that an agent needs, and may get lost.
+            fallen = self._anyone(self._rising & (levels < before - TOLERANCE * np.abs(before)))
+            self._face.amounts = np.where(fallen[self._face.pairs.agents], start, self._face.amounts)
+            levels = np.where(fallen, before, levels)
 
     def _survey(self) -> None:
         self._ceilings, self._margins = self._face.ceilings()
@@ -125,7 +133,7 @@ class Levels:
             lifted = self._rising & unmet & (targets > lowest)
             floors = np.where(lifted, targets, np.minimum(self._floors, now.utilities))
             floors = np.where(unmet, floors, now.utilities)
-            gains, weights, tolls = lift(face, Goal(floors, self._rates(lifted), self._parts, -np.inf, 0.0))
+            gains, weights, tolls = lift(face, Goal.together(floors, self._rates(lifted), self._parts))
             blocked = unmet & (gains[self._parts] < 0)
             weights = np.where(blocked, weights, 0.0)
             obstacle = Obstacle(*np.where(blocked, (weights, tolls), obstacle))
@@ -152,13 +160,10 @@ class Levels:
             allowed = np.where(
                 sloped, np.where(np.abs(total) > _ROUNDING * size, total, 0.0) / slopes, levels
             )
-            reached = (weights > 0) & ~capped & (self._tops < allowed)
+            blur = np.where(sloped, size / slopes, np.abs(levels))
+            reached = (weights > 0) & ~capped & (self._tops < allowed - ROW_PRECISION * blur)
             if not reached.any():
-                return np.where(
-                    allowed < levels,
-                    allowed,
-                    levels - np.where(sloped, _ROUNDING * size / slopes, _ROUNDING * np.abs(levels)),
-                )
+                return np.where(allowed < levels, allowed, levels - _ROUNDING * blur)
             capped |= reached
 
     def _settle(self, levels: Floats, obstacle: Obstacle) -> int:
@@ -185,8 +190,7 @@ class Levels:
         heft = weights * face.units
         noise = TOLERANCE * self._largest(heft)
         stuck = self._rising & (heft > 0) & ((heft > noise) | (heft == self._largest(heft * self._rising)))
-        pairs, items = _core.contested(market(face, weights, tolls), TOLERANCE, noise)
-        face.freeze(~pairs, np.concatenate([np.abs(tolls) > noise, ~items]))
+        face.keep_best(weights, tolls, noise)
         self._floors[stuck] = targets[stuck]
         self._rising &= ~stuck
 
@@ -197,9 +201,7 @@ class Levels:
         floors = np.minimum(np.where(self._rising, targets, self._floors), now.utilities)
         floors[self._rising & (floors <= face.lowest_utilities() - face.units)] = -np.inf
         nudged = self._rising & np.isfinite(floors)
-        gains, weights, tolls = lift(
-            face, Goal(floors, nudged.astype(np.float64), np.arange(len(floors)), 0.0, _NUDGE)
-        )
+        gains, weights, tolls = lift(face, Goal.separately(floors, nudged.astype(np.float64), _NUDGE))
         face.amounts = start
         # The weights prove nothing about a part in which they also fall on someone who rose.
         proved = ~self._anyone((weights > 0) & (gains > 0))

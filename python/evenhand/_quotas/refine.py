@@ -20,12 +20,18 @@ BID_PRECISION = 1e-12
 
 # Each round gains about seven digits, and agents' scales may be hundreds of digits apart.
 _ROUNDS = 60
+# Mending the rows and mending the duals can undo each other. After this many rounds, duals that are as good as
+# the solver's own will do; a proof that needed more fails its verification.
+_PATIENCE = 20
+_SOLVER_TOLERANCE = 1e-7
 # Errors above this are far above the solver's tolerance, and are not magnified.
 _VISIBLE = 1e-3
 # A magnified profit or step is cut off here: as good as infinite, and still harmless to the solver.
 _HUGE = 1e6
 # What the solver returns is noise below this part of its largest answer.
 _NOISE = 1e-14
+# Above this many rows presolve pays, as it merges the two pairs that most open items have.
+_MANY_ROWS = 600
 
 
 class Program(NamedTuple):
@@ -59,9 +65,10 @@ class _Flaws(NamedTuple):
 
 def refine(program: Program, point: Floats, duals: Floats) -> tuple[Floats, Floats]:
     """An optimal point and each row's dual, from any guess in which the point is within its bounds."""
-    for _ in range(_ROUNDS):
+    for done in range(_ROUNDS):
         flaws = _inspect(program, point, duals)
-        if not flaws.faults.any() and not flaws.rooms.any():
+        negligible = 0.0 if done < _PATIENCE else _SOLVER_TOLERANCE
+        if not flaws.faults.any() and (np.abs(flaws.profits[flaws.rooms > 0]) <= negligible).all():
             return point, duals
         rows, columns, entries, _ = program.rows
         felt = np.abs(entries) * flaws.rooms[columns] > flaws.allowances[rows] / 10
@@ -91,10 +98,15 @@ def _inspect(program: Program, point: Floats, duals: Floats) -> _Flaws:
 
 def _correct(program: Program, point: Floats, duals: Floats, flaws: _Flaws) -> tuple[Floats, Floats]:
     """One round, with steps in units of `reach` and profits in units of `stake`."""
-    reach = _unit(max(np.abs(flaws.faults).max(), flaws.rooms.max()))
-    stake = _unit(np.abs(flaws.profits[flaws.rooms > 0]).max(initial=0))
+    # Rows are mended first, at the true profits.
+    stake = 1.0 if flaws.faults.any() else _unit(np.abs(flaws.profits[flaws.rooms > 0]).max())
+    tempting = np.abs(flaws.profits) >= _VISIBLE * stake
+    reach = _unit(max(np.abs(flaws.faults).max(), flaws.rooms[tempting].max(initial=0)))
     rows, columns, entries, _ = program.rows
     ups, downs, profits = program.highs - point, point - program.lows, _magnified(flaws.profits, stake)
+    if stake < 1:
+        # A loss that was cut off would look affordable, so its variable stays put.
+        ups, downs = np.where(np.abs(profits) < _HUGE / 2, (ups, downs), 0.0)
     equations = Rows(rows, columns, entries, flaws.faults / reach)
     try:
         steps, changes = _best_steps(equations, profits, ups, downs, reach, 0.0)
@@ -123,6 +135,11 @@ def _best_steps(
 ) -> tuple[Floats, Floats]:
     """A step up and a step down are separate variables, so that the solver starts from not moving at all."""
     rows, columns, entries, sides = equations
+    # The solver may overstep a bound by its tolerance, which a large entry would turn into a large error.
+    scales = np.ones(len(ups))
+    np.maximum.at(scales, columns, np.sqrt(np.abs(entries)))
+    scales = np.exp2(np.floor(np.log2(scales)))
+    entries, profits, ups, downs = entries / scales[columns], profits / scales, ups * scales, downs * scales
     rooms = np.concatenate([ups, downs])
     movable = rooms > 0
     columns = np.concatenate([columns, columns + len(ups)])
@@ -136,10 +153,16 @@ def _best_steps(
         # With the far limits gone, a profitable step needs a nearer one.
         limits[far & (costs < 0)] = _HUGE
     nothing = Rows(rows[:0], rows[:0], entries[:0], entries[:0])
-    solution = minimize(costs, np.column_stack([np.zeros(len(costs)), limits]), nothing, equations)
+    solution = minimize(
+        costs,
+        np.column_stack([np.zeros(len(costs)), limits]),
+        nothing,
+        equations,
+        presolve=len(sides) > _MANY_ROWS,
+    )
     steps = np.zeros(len(movable))
     steps[movable] = _unless_noise(solution.point)
-    return steps[: len(ups)] - steps[len(ups) :], _unless_noise(solution.equal_duals)
+    return (steps[: len(ups)] - steps[len(ups) :]) / scales, _unless_noise(solution.equal_duals)
 
 
 def _unit(largest: float) -> float:

@@ -34,8 +34,8 @@ def count_slack(counts: Floats) -> Floats:
 
 
 def largest_toll(instance: Instance, weights: Floats) -> float:
-    """A size that no proof needs a toll to exceed: a toll is a sum of weighted values along a chain."""
-    return float(np.sum(weights * _core.survey(instance._table.matrix)[0]))
+    """Twice what any proof needs: a toll is a sum of weighted values along a chain of moves."""
+    return 2 * float(np.sum(weights * _core.survey(instance._table.matrix)[0]))
 
 
 def bound_with_tolls(instance: Instance, weights: Floats, tolls: Floats) -> Bound:

@@ -1,7 +1,7 @@
 //! The passes that solve, round and check under quotas.
 
-use evenhand_core::quotas::{self, Market, Pairs, Quotas};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use evenhand_core::quotas::{self, Estimate, Goal, Market, Pairs, Quotas};
+use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::convert::{
@@ -132,4 +132,27 @@ pub fn round_flow<'py>(
     let whole =
         valuations.run(py, |matrix, control| quotas::round_flow(matrix, &shares, scoring, control))?;
     Ok(share_arrays(py, &whole))
+}
+
+type EstimateArrays<'py> = (Array<'py, f64>, Array<'py, f64>, Array<'py, f64>, Array<'py, f64>);
+
+#[pyfunction]
+pub fn improve_estimate<'py>(
+    py: Python<'py>,
+    start: (Floats, Floats, Floats, Floats),
+    pairs: PairArrays,
+    limits: (Floats, Floats),
+    goal: (Floats, Floats, Floats, Positions, (f64, f64)),
+    stride: f64,
+    steps: usize,
+) -> PyResult<EstimateArrays<'py>> {
+    let (amounts, gains) = (start.0.to_vec()?, start.1.to_vec()?);
+    let mut estimate = Estimate { amounts, gains, weights: start.2.to_vec()?, tolls: start.3.to_vec()? };
+    let (floors, rates, profits) = (goal.0.as_slice()?, goal.1.as_slice()?, goal.2.as_slice()?);
+    let (pairs, goal) =
+        (pairs.view()?, Goal { floors, rates, profits, groups: goal.3.as_slice()?, limits: goal.4 });
+    let quotas = Quotas { agents: floors.len(), least: limits.0.as_slice()?, most: limits.1.as_slice()? };
+    runner::run(py, |control| estimate.improve(pairs, quotas, goal, stride, steps, control))?;
+    let Estimate { amounts, gains, weights, tolls } = estimate;
+    Ok((amounts.into_pyarray(py), gains.into_pyarray(py), weights.into_pyarray(py), tolls.into_pyarray(py)))
 }

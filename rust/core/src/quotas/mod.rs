@@ -5,12 +5,14 @@
 
 mod circulation;
 mod draft;
+mod estimate;
 mod leaders;
 mod market;
 mod pairs;
 mod rounding;
 
 pub use draft::draft;
+pub use estimate::{Estimate, Goal};
 pub use leaders::leading_bidders;
 pub use market::Market;
 pub use pairs::{Pairs, Quotas, useful_pairs};

@@ -1,0 +1,151 @@
+"""Speed and quality under quotas.
+
+    python benches/quotas.py DATA [--fairpyx PYTHON] [--only PART ...]
+
+DATA is a folder with ariel_courses.json, midl.npy and aamas_bids.csv. PYTHON is the interpreter of an
+environment with fairpyx 0.1, which cannot share ours.
+"""
+
+import argparse
+import csv
+import json
+import subprocess
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy import optimize, sparse
+
+from evenhand import Instance, allocate, polish
+from families import STANDARD, draw
+from measure import duration, heading, row, seconds
+
+BIDS = {"yes": 3.0, "maybe": 1.0, "conflict": -np.inf}
+BY_REVIEWER = {"max_items": 4, "min_copies": 3, "max_copies": 3}
+BY_PAPER = {"min_items": 3, "max_items": 3, "min_copies": 0, "max_copies": 4}
+
+# Reads an instance's arguments, and prints the median time of three runs and the bundles.
+FAIRPYX = """
+import json, statistics, sys, time
+from fairpyx import Instance, divide
+from fairpyx.algorithms.egalitarian_rounded import almost_egalitarian_allocation
+arguments, times = json.load(sys.stdin), []
+for _ in range(3):
+    start = time.perf_counter()
+    bundles = divide(almost_egalitarian_allocation, instance=Instance(**arguments))
+    times.append(time.perf_counter() - start)
+print(json.dumps([statistics.median(times), bundles]))
+"""
+
+
+def courses(options: argparse.Namespace) -> None:
+    """Course seats beside fairpyx. Neither side is given the conflicts between courses."""
+    data = json.loads((options.data / "ariel_courses.json").read_text(encoding="utf-8"))
+    seats, loads, barred = data["item_capacities"], data["agent_capacities"], data["agent_conflicts"]
+    values = {
+        student: {course: own.get(course, 0) for course in seats}
+        for student, own in data["valuations"].items()
+    }
+    # fairpyx measures each student against the best bundle that fits the student's load.
+    best = {student: sum(sorted(own.values())[-loads[student] :]) for student, own in values.items()}
+    terms = {"max_items": loads, "min_copies": 0, "max_copies": seats, "forbidden": barred}
+    solve = partial(allocate, values, entitlements=best, **terms)
+    ours = seconds(solve)
+    heading("Course seats", "", "time", "times as long", "minimum, as a part of the best bundle")
+    row("evenhand", duration(ours), 1, f"{solve().minimum:.4f}")
+    if options.fairpyx:
+        arguments = {
+            "valuations": values,
+            "agent_capacities": loads,
+            "item_capacities": seats,
+            "agent_conflicts": barred,
+        }
+        command = [options.fairpyx, "-c", FAIRPYX]
+        run = subprocess.run(command, input=json.dumps(arguments), capture_output=True, text=True, check=True)
+        theirs, bundles = json.loads(run.stdout.splitlines()[-1])
+        parts = [
+            sum(values[student][course] for course in bundles[student]) / best[student] for student in values
+        ]
+        row("fairpyx", duration(theirs), f"{theirs / ours:.0f}", f"{min(parts):.4f}")
+
+
+def affinities(options: argparse.Namespace) -> None:
+    """The worst-served paper, before and after `polish`."""
+    start = time.perf_counter()
+    result = allocate(np.load(options.data / "midl.npy").T, **BY_PAPER)
+    middle = time.perf_counter()
+    polished = polish(result)
+    heading("Reviewer affinities, papers as agents", "", "time", "minimum", "bound", "optimal")
+    for name, found, elapsed in (
+        ("allocate", result, middle - start),
+        ("polish", polished, time.perf_counter() - middle),
+    ):
+        row(name, duration(elapsed), f"{found.minimum:.4f}", f"{found.bound:.4f}", found.optimal)
+
+
+def bids(options: argparse.Namespace) -> None:
+    """All of leximin beside one plain solve of its first LP."""
+    with (options.data / "aamas_bids.csv").open(encoding="utf-8") as file:
+        reviewers, papers, words = zip(*list(csv.reader(file))[1:], strict=True)
+    rows, columns = (np.unique(labels, return_inverse=True)[1] for labels in (reviewers, papers))
+    values = np.zeros((rows.max() + 1, columns.max() + 1))
+    values[rows, columns] = [BIDS[word] for word in words]
+    heading("Reviewers' bids", "agents", "allocate", "plain LP", "plain solves", "bound", "LP's optimum")
+    for name, instance in (("reviewers", (values, BY_REVIEWER)), ("papers", (values.T, BY_PAPER))):
+        start = time.perf_counter()
+        result = allocate(instance[0], **instance[1])
+        ours = time.perf_counter() - start
+        plain, optimum = _plain_max_min(instance[0], result.instance)
+        row(name, duration(ours), duration(plain), f"{ours / plain:.2f}", f"{result.bound:g}", f"{optimum:g}")
+
+
+def families(options: argparse.Namespace) -> None:
+    """The standard families, with every agent held to exactly its even part of the items."""
+    heading("100 x 5,000, max_items=50", "family", "allocate", "minimum", "bound")
+    for family in STANDARD:
+        values, start = draw(family, 100, 5000), time.perf_counter()
+        result = allocate(values, max_items=50)
+        row(family, duration(time.perf_counter() - start), f"{result.minimum:.6g}", f"{result.bound:.6g}")
+
+
+def _plain_max_min(values: np.ndarray, instance: Instance) -> tuple[float, float]:
+    """The time and optimum of LP (*) with a variable for every pair, by the faster of HiGHS's two methods."""
+    agents, items = np.nonzero(np.isfinite(values))
+    pairs, (height, width) = np.arange(len(agents)), values.shape
+    losses = sparse.csr_array((-values[agents, items], (agents, pairs)))
+    losses.eliminate_zeros()
+    nodes = np.concatenate([agents, height + items])
+    counts = sparse.csr_array(
+        (np.ones(len(nodes)), (nodes, np.tile(pairs, 2))), shape=(height + width, len(pairs) + 1)
+    )
+    most = np.concatenate([instance.max_items, instance.max_copies])
+    # In both orientations a quota is either exact or has no minimum.
+    exact = np.concatenate([instance.min_items, instance.min_copies]) > 0
+    problem = {
+        "A_ub": sparse.vstack([sparse.hstack([losses, np.ones((height, 1))]), counts[~exact]]),
+        "b_ub": np.concatenate([np.zeros(height), most[~exact]]),
+        "A_eq": counts[exact],
+        "b_eq": most[exact],
+        "bounds": np.vstack([np.tile([0, 1], (len(pairs), 1)), [-np.inf, np.inf]]),
+    }
+    best = np.inf, np.nan
+    for method in ("highs-ds", "highs-ipm"):
+        start = time.perf_counter()
+        result = optimize.linprog(
+            np.append(np.zeros(len(pairs)), -1), method=method, options={"time_limit": best[0]}, **problem
+        )
+        if result.status == 0:
+            best = min(best, (time.perf_counter() - start, -result.fun + 0.0))
+    return best
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (courses, affinities, bids, families)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--fairpyx", metavar="PYTHON")
+    parser.add_argument("--only", nargs="+", choices=list(parts), default=list(parts))
+    chosen = parser.parse_args()
+    for name in chosen.only:
+        parts[name](chosen)
