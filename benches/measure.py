@@ -1,5 +1,6 @@
 """What every benchmark uses: a clock, the baseline, and a table."""
 
+import multiprocessing
 import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -24,19 +25,41 @@ class Baseline(NamedTuple):
     seconds: float
     optimum: float | None
 
+    def cells(self, ours: float, bound: float | None) -> tuple[str, str, str]:
+        """Its time, our time and the ratio, for a table. Our bound must be its optimum."""
+        assert self.optimum is None or np.isclose(bound or 0.0, self.optimum, rtol=1e-6), (
+            bound,
+            self.optimum,
+        )
+        over = "over " if self.optimum is None else ""
+        ratio = self.seconds / ours
+        return over + duration(self.seconds), duration(ours), over + f"{ratio:,.{0 if ratio >= 20 else 1}f}"
 
-def baseline(values: Any, *, time_limit: float = np.inf) -> Baseline:
+
+def baseline(values: Any, time_limit: float) -> Baseline:
     """The paper's LP (*), built sparse and solved whole by the faster of HiGHS's two methods.
 
-    The variables are the finite cells of a dense matrix, or the stored entries of a sparse one. The simplex
-    method is stopped once it has taken as long as the interior-point method did.
+    The variables are the finite cells of a dense matrix, or the stored entries of a sparse one. Each method is
+    stopped at `time_limit`, and the second also once it has lost.
     """
-    first = _plain_lp(values, "highs-ipm", time_limit)
-    second = _plain_lp(values, "highs-ds", min(time_limit, max(first.seconds, 1.0)))
-    return min(first, second, key=lambda run: (run.optimum is None, run.seconds))
+    first = _stopped_at(time_limit, values, "highs-ipm")
+    return min(first, _stopped_at(max(first.seconds, 1.0), values, "highs-ds"), key=lambda run: run.seconds)
 
 
-def _plain_lp(values: Any, method: str, time_limit: float) -> Baseline:
+def _stopped_at(time_limit: float, values: Any, method: str) -> Baseline:
+    # HiGHS can overrun its own time limit many times over, but a process can always be stopped.
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        pool.apply(_plain_lp, (np.eye(2), method))
+        try:
+            run = pool.apply_async(_plain_lp, (values, method)).get(time_limit)
+        except multiprocessing.TimeoutError:
+            return Baseline(time_limit, None)
+    if run.seconds > 0.1:
+        return run
+    return Baseline(seconds(lambda: _plain_lp(values, method)), run.optimum)
+
+
+def _plain_lp(values: Any, method: str) -> Baseline:
     start = time.perf_counter()
     agents, items = values.shape
     if sparse.issparse(values):
@@ -57,9 +80,8 @@ def _plain_lp(values: Any, method: str, time_limit: float) -> Baseline:
         b_eq=np.ones(items),
         bounds=bounds,
         method=method,
-        options={"time_limit": time_limit},
     )
-    return Baseline(time.perf_counter() - start, -result.fun if result.status == 0 else None)
+    return Baseline(time.perf_counter() - start, -result.fun)
 
 
 def heading(title: str, *columns: str) -> None:

@@ -9,9 +9,15 @@ const SAMPLE: f64 = 48.0;
 /// About how many pairs are allowed and have a value other than 0; at least 1.
 pub(super) fn count_pairs(valuations: &Matrix, control: &Control) -> Result<f64> {
     let fraction = SAMPLE / valuations.items() as f64;
-    let (counts, scale) = fold_sample(valuations, fraction, control, || 0, |count, column| {
-        *count += column.values.iter().filter(|&&value| value != 0.0 && value != FORBIDDEN).count();
-    })?;
+    let (counts, scale) = fold_sample(
+        valuations,
+        fraction,
+        control,
+        || 0,
+        |count, column| {
+            *count += column.values.iter().filter(|&&value| value != 0.0 && value != FORBIDDEN).count();
+        },
+    )?;
     Ok((scale * counts.iter().sum::<usize>() as f64).max(1.0))
 }
 

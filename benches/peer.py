@@ -1,0 +1,47 @@
+"""`allocate` beside fairpyx's `almost_egalitarian_allocation`, at sizes that it can finish.
+
+python benches/peer.py PYTHON
+
+PYTHON is the interpreter of an environment with fairpyx 0.1, which cannot share ours.
+"""
+
+import argparse
+import json
+import subprocess
+from functools import partial
+
+import evenhand
+from families import draw
+from measure import duration, heading, row, seconds
+
+# Reads the valuations, and prints the time and the bundles.
+FAIRPYX = """
+import json, sys, time
+from fairpyx import Instance, divide
+from fairpyx.algorithms.egalitarian_rounded import almost_egalitarian_allocation
+valuations = {str(agent): {str(item): value for item, value in enumerate(row)}
+              for agent, row in enumerate(json.load(sys.stdin))}
+start = time.perf_counter()
+bundles = divide(almost_egalitarian_allocation, instance=Instance(valuations=valuations))
+print(json.dumps([time.perf_counter() - start, bundles]))
+"""
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("python")
+    parser.add_argument("--sizes", nargs="+", default=["10x100", "20x200", "50x500"], metavar="AGENTSxITEMS")
+    options = parser.parse_args()
+    heading("Beside fairpyx", "goods", "fairpyx", "`allocate`", "speed-up", "its minimum", "ours")
+    for size in options.sizes:
+        values = draw("goods", *map(int, size.split("x")))
+        # fairpyx normalises by default, so both minima are parts of an agent's total.
+        solve = partial(evenhand.allocate, values, normalize=True)
+        printed = subprocess.check_output(
+            [options.python, "-c", FAIRPYX], input=json.dumps(values.tolist()), text=True
+        )
+        (theirs, bundles), ours = json.loads(printed.splitlines()[-1]), seconds(solve)
+        least = min(
+            own[list(map(int, bundles[str(agent)]))].sum() / own.sum() for agent, own in enumerate(values)
+        )
+        times = duration(theirs), duration(ours), f"{theirs / ours:,.0f}"
+        row(size.replace("x", " x "), *times, f"{least:.4f}", f"{solve().minimum:.4f}")

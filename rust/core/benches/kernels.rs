@@ -1,0 +1,56 @@
+//! The passes over the values, and the core's share of the LP: `cargo bench --bench kernels`.
+
+use divan::Bencher;
+use divan::counter::BytesCount;
+use evenhand_core::bids::Weights;
+use evenhand_core::lp::{self, Goal, Objective};
+use evenhand_core::{Control, Matrix, Scoring, audit, survey};
+use ndarray::{Array2, ShapeBuilder};
+
+const AGENTS: usize = 100;
+const ITEMS: usize = 5000;
+const ORDERS: [&str; 2] = ["rows", "columns"];
+const GOAL: Goal = Goal {
+    objective: Objective::Leximin,
+    scoring: Scoring { baselines: &[0.0; AGENTS], divisors: &[1.0; AGENTS] },
+};
+
+fn main() {
+    divan::main();
+}
+
+fn time<T>(bencher: Bencher, order: &str, work: impl Fn(&Matrix, &Control) -> T) {
+    let mut random = fastrand::Rng::with_seed(0);
+    let values = Array2::from_shape_simple_fn((AGENTS, ITEMS).set_f(order == "columns"), || random.f64());
+    let bytes = BytesCount::of_many::<f64>(values.len());
+    bencher.counter(bytes).bench_local(|| work(&values.view().into(), &Control::default()));
+}
+
+#[divan::bench(args = ORDERS)]
+fn survey(bencher: Bencher, order: &str) {
+    time(bencher, order, survey::survey);
+}
+
+#[divan::bench(args = ORDERS)]
+fn top_bidders(bencher: Bencher, order: &str) {
+    let weights = Weights::from_logs(&[0.0; AGENTS]);
+    time(bencher, order, |values, control| audit::top_bidders(values, &weights, control));
+}
+
+#[divan::bench(args = ORDERS)]
+fn best_outside(bencher: Bencher, order: &str) {
+    time(bencher, order, |values, control| audit::best_outside(values, |_, _| false, control));
+}
+
+#[divan::bench(args = ORDERS)]
+fn estimate(bencher: Bencher, order: &str) {
+    time(bencher, order, |values, control| lp::estimate(values, GOAL, control));
+}
+
+#[divan::bench(args = ORDERS)]
+fn estimate_screen_and_finish(bencher: Bencher, order: &str) {
+    time(bencher, order, |values, control| {
+        let screened = lp::screen(values, GOAL, &lp::estimate(values, GOAL, control)?, control)?;
+        lp::finish(values, GOAL, &screened, &vec![0.0; screened.moves.len()], control)
+    });
+}
