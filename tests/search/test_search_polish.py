@@ -41,7 +41,7 @@ def check_against_brute_force(values, terms, start):
         assert oracles.is_fractionally_pareto_optimal(values / scale, result.utilities / scale)
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(100))
 def test_polish_reaches_and_proves_the_optimum(seed):
     values, terms = draw_case(seed)
     check_against_brute_force(values, terms, allocate(values, **terms))

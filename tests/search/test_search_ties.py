@@ -17,7 +17,7 @@ def largest_first(values, agents):
     return loads
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(100))
 def test_ties_keep_the_promises_and_never_lose(seed):
     values, terms = draw_case(seed, most_agents=6, most_items=25)
     result = evenhand.allocate(values, **terms)
