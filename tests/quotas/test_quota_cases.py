@@ -43,7 +43,7 @@ def test_extreme_scales_are_proved(seed, distortion):
     assert result.pareto_optimal
 
 
-@pytest.mark.parametrize("seed", [26, 48])
+@pytest.mark.parametrize("seed", [26, 102])
 def test_many_levels_with_costs_that_stand_for_cannot_are_proved(seed):
     rng = np.random.default_rng(seed)
     values, terms = random_case(rng, 30, 90)

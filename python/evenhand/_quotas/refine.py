@@ -20,8 +20,8 @@ BID_PRECISION = 1e-12
 
 # Each round gains about seven digits, and agents' scales may be hundreds of digits apart.
 _ROUNDS = 60
-# Mending the rows and mending the duals can undo each other. After this many rounds, duals that are as good as
-# the solver's own will do; a proof that needed more fails its verification.
+# Mending the rows and mending the duals can undo each other. After this many rounds, duals as good as the
+# solver's own will do; a proof that needed more fails its verification.
 _PATIENCE = 20
 _SOLVER_TOLERANCE = 1e-7
 # Errors above this are far above the solver's tolerance, and are not magnified.
@@ -112,12 +112,14 @@ def _correct(program: Program, point: Floats, duals: Floats, flaws: _Flaws) -> t
         steps, changes = _best_steps(equations, profits, ups, downs, reach, 0.0)
     except SolverError:
         # Where every row is tight, the errors that some rows keep can leave no way to mend the others. Then
-        # each row may give way, at a price, within its allowance.
+        # each row may give way, at a price, within its allowance. The mending may take long steps, so the
+        # errors are magnified no more than they must be.
+        reach = min(1.0, reach / _VISIBLE)
         each, give = np.arange(len(duals)), 0.9 * flaws.allowances
         kept = flaws.errors - flaws.faults
         columns, entries = np.append(columns, len(point) + each), np.append(entries, np.ones(len(each)))
         steps, changes = _best_steps(
-            Rows(np.append(rows, each), columns, entries, equations.sides),
+            Rows(np.append(rows, each), columns, entries, flaws.faults / reach),
             np.append(profits, np.zeros(len(each))),
             np.append(ups, np.maximum(give - kept, 0)),
             np.append(downs, np.maximum(give + kept, 0)),
