@@ -19,7 +19,9 @@ mod _core {
     #[pymodule_export]
     use crate::matrix::Matrix;
     #[pymodule_export]
-    use crate::quotas::{best_moves, contested, draft, improve_estimate, leading_bidders, round_flow, useful_pairs};
+    use crate::quotas::{
+        best_moves, contested, draft, improve_estimate, leading_bidders, round_flow, useful_pairs,
+    };
     #[pymodule_export]
     use crate::runner::swap_threads;
     #[pymodule_export]

@@ -139,14 +139,16 @@ pub(super) fn highest_bids<'a>(
     Some(Graph::new(terms, pairs, (&prices, tolls), LeftOut::goods(agents, &goods)))
 }
 
-/// How far `bid` falls short of `price`, rounded so that errors in the weights do not look like costs to save.
+/// How far `bid` falls short of `price`, rounded so that errors in the weights do not look like costs to
+/// save.
 fn cost(price: f64, bid: f64) -> f64 {
     let grain = price.abs() * GRAIN;
     let rounded = ((price - bid) / grain).round() * grain;
     if rounded.is_finite() { rounded } else { price - bid }
 }
 
-/// Keeps the `count` highest bids for `item`. Equal ones are drawn by lot, so that every agent keeps some pairs.
+/// Keeps the `count` highest bids for `item`. Equal ones are drawn by lot, so that every agent keeps some
+/// pairs.
 fn keep_highest(
     pairs: &mut Vec<Pair>,
     count: usize,

@@ -8,7 +8,8 @@ use crate::Share;
 
 /// Up to this many pairs, a tree has a fair chance of being exhausted.
 const FEW_PAIRS: usize = 1000;
-/// The steps of a turn with few pairs, about three quarters of its thread's time, and with many, about a quarter.
+/// The steps of a turn with few pairs, about three quarters of its thread's time, and with many, about a
+/// quarter.
 const TURNS: (i64, i64) = (1 << 18, 1 << 15);
 
 /// What a turn can end with.
