@@ -39,7 +39,7 @@ class Baseline(NamedTuple):
 def baseline(values: Any, time_limit: float) -> Baseline:
     """The paper's LP (*), built sparse and solved whole by the faster of HiGHS's two methods.
 
-    The variables are the finite cells of a dense matrix, or the stored entries of a sparse one. Each method is
+    The variables are the finite cells of a dense matrix, or the entries of a sparse one. Each method is
     stopped at `time_limit`, and the second also once it has lost.
     """
     first = _stopped_at(time_limit, values, "highs-ipm")

@@ -13,7 +13,7 @@ _RANGE = 1e6
 # An agent may fall short at this many times its estimated weight. Otherwise one who lacks the moves it needs
 # would hold back its whole part, and leave the shares of all the others to chance.
 _PENALTY = 2.0
-# With more agents than this, the interior-point method is the faster.
+# With more agents than this in one part, the interior-point method is the faster.
 _MANY_AGENTS = 300
 
 
@@ -76,7 +76,12 @@ def best_moves(moves: Moves, agents: Agents, *, keep_floors: bool) -> Floats:
     sides = np.concatenate([sides, np.ones(contests.max(initial=-1) + 1)])
     bounds = np.full((len(costs), 2), [-np.inf, np.inf])
     bounds[: count + height, 0], bounds[:count, 1] = 0, 1
-    solution = minimize(costs, bounds, Rows(rows, columns, entries, sides), interior=height > _MANY_AGENTS)
+    solution = minimize(
+        costs,
+        bounds,
+        Rows(rows, columns, entries, sides),
+        interior=bool(np.bincount(agents.parts).max() > _MANY_AGENTS),
+    )
     return np.ascontiguousarray(solution.point[:count])
 
 

@@ -17,9 +17,17 @@ class Bound(NamedTuple):
     size: float
 
 
-def bound_from(instance: Instance, weights: Floats) -> Bound:
-    """The weighted mean score when every item goes to a top bidder. No minimum can be above that."""
-    terms = np.concatenate([_core.top_bids(instance._table.matrix, weights), weights * instance.baselines])
+def bound_from(instance: Instance, weights: Floats, bidders: Positions | None = None) -> Bound:
+    """The weighted mean score when every item goes to a top bidder. No minimum can be above that.
+
+    `bidders` may name a top bidder for each item, or -1 for a neutral one.
+    """
+    if bidders is None or weights.min() < np.finfo(float).tiny:
+        bids = _core.top_bids(instance._table.matrix, weights)
+    else:
+        items = np.flatnonzero(bidders >= 0)
+        bids = weights[bidders[items]] * instance._table.at(bidders[items], items)
+    terms = np.concatenate([bids, weights * instance.baselines])
     divisor = np.sum(weights * instance._divisors)
     return Bound(float(terms.sum() / divisor), float(np.abs(terms).sum() / divisor))
 

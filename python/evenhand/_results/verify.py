@@ -145,6 +145,8 @@ def _check_proofs(results: list[_Held]) -> None:
     split, instance = results[0], results[0].result.instance
     rivals: dict[bytes, Any] = {}
     bounds: dict[bytes, Bound] = {}
+    # Where the two proofs have the same weights, the pass that found the top bidders serves both.
+    bidders: dict[bytes, Any] = {}
     for held in results:
         proof = held.result._proof
         if held.result.pareto_optimal:
@@ -155,6 +157,7 @@ def _check_proofs(results: list[_Held]) -> None:
             else:
                 if logs.tobytes() not in rivals:
                     rivals[logs.tobytes()] = _core.top_bidders(instance._table.matrix, logs)
+                    bidders[np.exp(logs - logs.max()).tobytes()] = rivals[logs.tobytes()]
                 _check_top_bidders(held, outbid(instance, logs, held.shares, rivals[logs.tobytes()]))
         if held.result.bound is not None:
             weights = _vector(proof.bound_weights, instance.shape[0], "the proof of bound")
@@ -166,7 +169,7 @@ def _check_proofs(results: list[_Held]) -> None:
                 proved = bound_with_tolls(instance, weights, _tolls(instance, weights, proof.bound_tolls))
             else:
                 if weights.tobytes() not in bounds:
-                    bounds[weights.tobytes()] = bound_from(instance, weights)
+                    bounds[weights.tobytes()] = bound_from(instance, weights, bidders.get(weights.tobytes()))
                 proved = bounds[weights.tobytes()]
             _check_bound(held.result.bound, proved, split)
     check_rule(split.result, split.utilities, split.sizes)

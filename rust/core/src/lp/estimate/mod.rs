@@ -25,7 +25,7 @@ const COLDEST: u32 = 24;
 /// Each stage is a quarter as warm as the one before.
 const COOLING: u32 = 2;
 /// Cooling ends at this many bids in the window for each agent, besides the top bids and their ties.
-const FEW_RIVALS: f64 = 8.0;
+const FEW_RIVALS: f64 = 5.0;
 /// A stage samples as many bids as these allow. The error that sampling leaves in a weight is then a fraction
 /// of the temperature, both from the open items and from those with one bid.
 const BIDS_PER_AGENT: f64 = 120.0;
