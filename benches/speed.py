@@ -60,11 +60,11 @@ def one_large(family: str) -> list[str]:
     values = draw(family, 1000, 100_000)
     tenth = values[:, :10_000].copy()
     once = partial(seconds, budget=0, least=1)
-    smaller = once(lambda: evenhand.allocate(tenth, threads=2))
     before = reset_peak_memory()
     two = once(lambda: evenhand.allocate(values, threads=2))
     extra = (peak_memory() - before) / values.nbytes
     one = once(lambda: evenhand.allocate(values, threads=1))
+    smaller = once(lambda: evenhand.allocate(tenth, threads=2))
     one_pass = seconds(lambda: values.max(axis=0), budget=0)
     return [
         duration(two),
