@@ -3,10 +3,13 @@
 import multiprocessing
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import optimize, sparse
+
+METHODS = "highs-ipm", "highs-ds"
 
 
 def seconds(work: Callable[[], object], *, budget: float = 1.0, least: int = 3) -> float:
@@ -39,24 +42,19 @@ class Baseline(NamedTuple):
 def baseline(values: Any, time_limit: float) -> Baseline:
     """The paper's LP (*), built sparse and solved whole by the faster of HiGHS's two methods.
 
-    The variables are the finite cells of a dense matrix, or the entries of a sparse one. Each method is
-    stopped at `time_limit`, and the second also once it has lost.
+    The variables are the finite cells of a dense matrix, or the entries of a sparse one. The methods race on
+    a core each, and are stopped at `time_limit`.
     """
-    first = _stopped_at(time_limit, values, "highs-ipm")
-    return min(first, _stopped_at(max(first.seconds, 1.0), values, "highs-ds"), key=lambda run: run.seconds)
-
-
-def _stopped_at(time_limit: float, values: Any, method: str) -> Baseline:
     # HiGHS can overrun its own time limit many times over, but a process can always be stopped.
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        pool.apply(_plain_lp, (np.eye(2), method))
+    with multiprocessing.get_context("spawn").Pool(2) as pool:
+        pool.map(partial(_plain_lp, np.eye(2)), METHODS)
         try:
-            run = pool.apply_async(_plain_lp, (values, method)).get(time_limit)
+            run = pool.imap_unordered(partial(_plain_lp, values), METHODS).next(time_limit)
         except multiprocessing.TimeoutError:
             return Baseline(time_limit, None)
     if run.seconds > 0.1:
         return run
-    return Baseline(seconds(lambda: _plain_lp(values, method)), run.optimum)
+    return Baseline(min(seconds(partial(_plain_lp, values, method)) for method in METHODS), run.optimum)
 
 
 def _plain_lp(values: Any, method: str) -> Baseline:
