@@ -4,6 +4,7 @@ python benches/speed.py DATA [--only SECTION ...] [--time-limit SECONDS]
 """
 
 import argparse
+import compileall
 import multiprocessing
 import re
 import subprocess
@@ -99,6 +100,7 @@ def one_scattered(sign: int) -> tuple[float, float | None, int]:
 
 
 def importing(options: argparse.Namespace) -> None:
+    compileall.compile_dir(Path(evenhand.__file__).parent, quiet=1)  # as pip does when it installs
     code = (
         "from time import perf_counter as now; a = now(); import numpy, scipy.optimize; b = now(); "
         "import evenhand; print(b - a, now() - b)"

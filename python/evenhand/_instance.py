@@ -76,6 +76,7 @@ class Instance(LockedArrays):
             raise InputError(f"normalize must be True or False, not {normalize!r}")
         parsed = parse(valuations, agents, items, may_omit=isinstance(missing, str) and missing != "error")
         self._agents, self._items = rows, columns = parsed.agents, parsed.items
+        self._shape = len(rows), len(columns)
         self._table = restrict(parsed, forbidden, missing)
         self.normalize = bool(normalize)
         self.entitlements = read_entitlements(entitlements, rows)
@@ -112,7 +113,7 @@ class Instance(LockedArrays):
     @property
     def shape(self) -> tuple[int, int]:
         """The numbers of agents and of items."""
-        return len(self._agents), len(self._items)
+        return self._shape
 
     def __repr__(self) -> str:
         return "<Instance: {:,} agents x {:,} items>".format(*self.shape)

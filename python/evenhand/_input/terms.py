@@ -18,6 +18,8 @@ _LARGEST_COUNT = 1e12
 
 def read_entitlements(given: object, agents: Labels) -> Floats:
     """Each agent's entitlement, by default 1."""
+    if given is None:
+        return np.ones(len(agents))
     numbers = _read("entitlements", given, agents, 1.0)
     least, most = _ENTITLEMENTS
     _require("entitlements", numbers, agents, numbers > 0, "positive")
@@ -29,6 +31,8 @@ def read_entitlements(given: object, agents: Labels) -> Floats:
 
 def read_baselines(given: object, agents: Labels) -> Floats:
     """What each agent starts with, by default 0."""
+    if given is None:
+        return np.zeros(len(agents))
     numbers = _read("baselines", given, agents, 0.0)
     _require("baselines", numbers, agents, np.abs(numbers) <= LARGEST, f"finite, at most {LARGEST} in size")
     return numbers
@@ -38,6 +42,9 @@ def read_quota(
     what: str, least: object, most: object, labels: Labels, *, default: tuple[float, float], unlimited: int
 ) -> tuple[Positions, Positions]:
     """`min_<what>` and `max_<what>`. A maximum of None, or one above `unlimited`, becomes `unlimited`."""
+    highest = np.inf if most is None else most
+    if isinstance(least, int) and isinstance(highest, int | float) and (least, highest) == default:
+        return np.full(len(labels), least), np.full(len(labels), int(min(highest, unlimited)))
     lows = _read(f"min_{what}", least, labels, default[0])
     highs = _read(f"max_{what}", most, labels, default[1], none=np.inf)
     whole = "a whole number, 0 or more"

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::num::NonZero;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, OnceLock, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use evenhand_core::{Control, Error};
 use pyo3::exceptions::PyOSError;
@@ -15,6 +15,9 @@ pyo3::import_exception!(evenhand._errors, SolverError);
 
 /// How long a signal can go unnoticed.
 const POLL: Duration = Duration::from_millis(20);
+
+/// Work on a small instance ends within this time, which is less than it takes to sleep and be woken.
+const BRIEF: Duration = Duration::from_micros(300);
 
 /// Pools at rest, each with the process that made it. A call takes one for itself, so calls from several
 /// threads never queue. A forked child has its parent's pools but not their threads: it must neither use nor
@@ -50,12 +53,15 @@ pub fn run_polling<T: Send>(
         pool.in_place_scope(|scope| {
             let control = &control;
             scope.spawn(move |_| sender.send(work(control)).expect("the receiver outlives the scope"));
+            let began = Instant::now();
             loop {
-                match receiver.recv_timeout(POLL) {
+                std::thread::yield_now();
+                match receiver.recv_timeout(if began.elapsed() < BRIEF { Duration::ZERO } else { POLL }) {
                     Ok(result) => return result.map_err(|error| SolverError::new_err(error.to_string())),
                     Err(RecvTimeoutError::Disconnected) => {
                         return Err(SolverError::new_err("the core failed"));
                     }
+                    Err(RecvTimeoutError::Timeout) if began.elapsed() < POLL => {}
                     Err(RecvTimeoutError::Timeout) => {
                         Python::attach(|py| py.check_signals().and_then(|()| poll(py)))
                             .inspect_err(|_| control.stop())?;

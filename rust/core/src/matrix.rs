@@ -134,7 +134,7 @@ impl Matrix<'_> {
     }
 
     /// One cell.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, agent: usize, item: usize) -> f64 {
         match self {
             Self::Dense(dense) => dense.get(agent, item),
@@ -215,7 +215,7 @@ impl Sparse<'_> {
 }
 
 impl Dense<'_> {
-    #[inline]
+    #[inline(always)]
     fn get(&self, agent: usize, item: usize) -> f64 {
         if self.forbidden.is_some_and(|mask| mask[[agent, item]]) {
             return FORBIDDEN;

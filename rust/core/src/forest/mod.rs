@@ -5,6 +5,7 @@
 //! connected component in parallel.
 
 mod growing;
+mod pairs;
 pub(crate) mod trade;
 
 use disjoint::DisjointSet;
@@ -17,8 +18,9 @@ use growing::GrowingForest;
 
 /// A block of fewer cells is not worth a thread.
 const BLOCK_SHARES: usize = 1 << 12;
-/// A block with this many shares for each agent leaves little to merge.
-const BLOCK_SHARES_PER_AGENT: usize = 16;
+/// With this many shares for each agent, two agents meet often in a batch, and a block leaves little to
+/// merge.
+const BATCH_SHARES_PER_AGENT: usize = 250;
 
 /// Shares that form a forest and leave every agent at least as well off as `shares` does.
 ///
@@ -35,15 +37,45 @@ const BLOCK_SHARES_PER_AGENT: usize = 16;
 /// ```
 pub fn to_forest(valuations: &Matrix, shares: &Matrix, control: &Control) -> Result<Vec<Share>> {
     let agents = valuations.agents();
-    let blocks = shares.cells() / BLOCK_SHARES.max(BLOCK_SHARES_PER_AGENT * agents);
-    let start = || (GrowingForest::new(agents), Vec::new());
-    let forests = shares.fold_in(blocks, control, start, |(forest, holders), item, column| {
-        read_holders(valuations, item, column, 0.0, holders);
-        settle_easy_edges(holders);
-        forest.add(holders);
+    let blocks = shares.cells() / BLOCK_SHARES.max(BATCH_SHARES_PER_AGENT * agents);
+    let start =
+        || Block { agents, forest: GrowingForest::new(agents), waiting: Vec::new(), holders: Vec::new() };
+    let blocks = shares.fold_in(blocks, control, start, |block, item, column| {
+        read_holders(valuations, item, column, 0.0, &mut block.holders);
+        block.add_holders();
     })?;
-    let blocks: Vec<_> = forests.into_par_iter().map(|(forest, _)| forest.into_holdings()).collect();
+    let blocks: Vec<_> = blocks.into_par_iter().map(Block::into_holdings).collect();
     Ok(remove_cycles(agents, &blocks.concat(), control)?.iter().map(Holding::share).collect())
+}
+
+/// The items of one block, which wait in batches to be thinned before they enter its forest.
+struct Block {
+    agents: usize,
+    forest: GrowingForest,
+    waiting: Vec<Holding>,
+    /// Those of the item just read.
+    holders: Vec<Holding>,
+}
+
+impl Block {
+    fn add_holders(&mut self) {
+        settle_easy_edges(&mut self.holders);
+        self.waiting.extend(&self.holders);
+        if self.waiting.len() >= BATCH_SHARES_PER_AGENT * self.agents {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        pairs::trade_in_pairs(&mut self.waiting, self.agents);
+        by_item(&self.waiting).for_each(|holders| self.forest.add(holders));
+        self.waiting.clear();
+    }
+
+    fn into_holdings(mut self) -> Vec<Holding> {
+        self.flush();
+        self.forest.into_holdings()
+    }
 }
 
 /// Leaves one item with the holders who gain by it; failing those, with one who does not mind it.

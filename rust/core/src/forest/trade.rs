@@ -1,7 +1,7 @@
 //! One trade around one cycle of the consumption graph.
 
 /// Rates of trade within these sizes multiply and divide without overflow.
-const PLAIN_RATES: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
+pub(super) const PLAIN_RATES: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 /// An amount that falls to this part of what it was has vanished, but for rounding.
 const VANISHED: f64 = 1e-14;
 
@@ -82,14 +82,17 @@ fn trade_by_logs(cycle: &mut [Trader]) {
 
 #[inline]
 fn apply(cycle: &mut [Trader], change: impl Fn(&Trader) -> f64) {
-    let shift = |edge: &mut Edge, change: f64| {
-        let amount = edge.amount + change;
-        edge.amount = if amount > VANISHED * edge.amount { amount } else { 0.0 };
-    };
     let mut given = change(&cycle[0]);
     for trader in cycle.iter_mut().rev() {
-        shift(&mut trader.next, -given);
+        trader.next.amount = shifted(trader.next.amount, -given);
         given = change(trader);
-        shift(&mut trader.previous, given);
+        trader.previous.amount = shifted(trader.previous.amount, given);
     }
+}
+
+/// `amount + change`, or exactly 0 if that has vanished.
+#[inline(always)]
+pub(super) fn shifted(amount: f64, change: f64) -> f64 {
+    let left = amount + change;
+    f64::from_bits(left.to_bits() & u64::from(left > VANISHED * amount).wrapping_neg())
 }

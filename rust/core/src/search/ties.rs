@@ -142,8 +142,7 @@ impl Ties<'_, '_> {
 
     fn sample(&self) -> Vec<Range<usize>> {
         let (agents, items) = (self.terms.agents(), self.terms.items);
-        let affordable = if matches!(self.valuations, Matrix::Dense(_)) { SAMPLE.1 / agents } else { items };
-        let sampled = (SAMPLE.0 * agents).min(affordable).max(SMALL).min(items);
+        let sampled = (SAMPLE.0 * agents).min(SAMPLE.1 / agents).max(SMALL).min(items);
         let runs = (sampled * agents / RUNS.1).clamp(1, if items <= SMALL { FIRST_RUNS } else { RUNS.0 });
         let length = if sampled < items { sampled / runs } else { items };
         let run =

@@ -1,0 +1,65 @@
+//! The shortest cycles, of two agents and two items. Dense shares are full of them, and they need no forest.
+
+use std::hint::select_unpredictable;
+
+use super::trade::{PLAIN_RATES, shifted};
+use crate::shares::Holding;
+
+/// Agents meet in rounds, as in a knockout tournament. Later rounds would have too many pairings for the same
+/// two agents to meet often.
+const ROUNDS: u32 = 4;
+const TEAM: usize = 1 << ROUNDS;
+
+/// Trades away most of `holdings`, which are sorted by item and agent and have no easy edges.
+pub(super) fn trade_in_pairs(holdings: &mut Vec<Holding>, agents: usize) {
+    if holdings.len() < TEAM * agents {
+        return;
+    }
+    // For two agents of one team, the place of the first's holding of an item that both still share.
+    let mut shared = vec![usize::MAX; agents * TEAM];
+    for round in 1..=ROUNDS {
+        let mut place = 0;
+        while let Some(&[first, second]) = holdings.get(place..place + 2) {
+            if first.item != second.item || first.agent >> round != second.agent >> round {
+                place += 1;
+                continue;
+            }
+            let slot = &mut shared[first.agent * TEAM + second.agent % TEAM];
+            let (earlier, later) = holdings.split_at_mut(place);
+            let kept = earlier.get_mut(*slot..).is_some_and(|old| trade(&mut old[..2], &mut later[..2]));
+            let split = (later[0].amount > 0.0) & (later[1].amount > 0.0);
+            *slot = select_unpredictable(kept, *slot, select_unpredictable(split, place, usize::MAX));
+            place += 2;
+        }
+        drop_empty(holdings);
+        shared.fill(usize::MAX);
+    }
+}
+
+/// The first agent is left indifferent and the second does not lose. Says whether `old` is still shared.
+#[inline(always)]
+fn trade(old: &mut [Holding], new: &mut [Holding]) -> bool {
+    // For each unit of the new item that the first agent takes, it gives this much of the old one.
+    let rate = new[0].value / old[0].value;
+    if !PLAIN_RATES.contains(&rate.abs()) || !PLAIN_RATES.contains(&old[1].value.abs()) {
+        return true;
+    }
+    let takes = rate * old[1].value >= new[1].value;
+    let new_room = new[usize::from(takes)].amount;
+    let old_room = old[usize::from(takes != (rate > 0.0))].amount / rate.abs();
+    let step = new_room.min(old_room) * (2.0 * f64::from(u8::from(takes)) - 1.0);
+    (new[0].amount, new[1].amount) = (shifted(new[0].amount, step), shifted(new[1].amount, -step));
+    (old[0].amount, old[1].amount) =
+        (shifted(old[0].amount, -step * rate), shifted(old[1].amount, step * rate));
+    (old[0].amount > 0.0) & (old[1].amount > 0.0)
+}
+
+/// As `retain`, without a branch that would be mispredicted half of the time.
+fn drop_empty(holdings: &mut Vec<Holding>) {
+    let mut kept = 0;
+    for place in 0..holdings.len() {
+        holdings[kept] = holdings[place];
+        kept += usize::from(holdings[kept].amount > 0.0);
+    }
+    holdings.truncate(kept);
+}
