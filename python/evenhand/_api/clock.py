@@ -13,7 +13,7 @@ from .._model.progress import Report
 # About what `verify` takes for each stored value and for each item.
 _SECONDS_PER_VALUE, _SECONDS_PER_ITEM = 4e-9, 4e-7
 # Building a result and verifying it, with and then without its weights, takes up to this many `verify`s.
-_FINISHING = 3
+FINISHING = 3
 # Under quotas the fractional allocation is checked too, and each check sorts bids.
 _FINISHING_QUOTAS = 10
 # A finite stand-in for any longer time limit, which need not even fit a float.
@@ -65,7 +65,7 @@ class Clock:
 
     def left_to_search(self, problem: Problem) -> float:
         """The same, less the time that it takes to build and verify a result."""
-        return self.left() - (_FINISHING_QUOTAS if problem.quotas else _FINISHING) * checking_time(problem)
+        return self.left() - (_FINISHING_QUOTAS if problem.quotas else FINISHING) * checking_time(problem)
 
     def tell(self, stage: str, fraction: float = 0.0) -> bool:
         """A `Report` that shows the part of the time that is spent. It says whether the core is to hurry."""

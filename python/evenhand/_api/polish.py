@@ -13,11 +13,8 @@ from .._proof.verify import verify
 from .._results.allocation import Allocation, as_allocation
 from .._results.base import record_of
 from .best import best_record
-from .clock import Clock, checking_time, is_hurried, read_seed, read_time_limit
+from .clock import FINISHING, Clock, checking_time, is_hurried, read_seed, read_time_limit
 from .records import checked_with_any_weights, rounded_record
-
-# Building a result and verifying it, with and then without its weights, takes up to this many `verify`s.
-_FINISHING = 3
 
 
 def polish(
@@ -62,7 +59,7 @@ def polish(
             return allocation
         before = clock.spent()
         verify(record)
-        seconds = clock.left() - _FINISHING * (clock.spent() - before)
+        seconds = clock.left() - FINISHING * (clock.spent() - before)
         better = _search(record, seed, seconds, clock) if seconds > 0 else record
         if is_hurried() and not better.optimal:
             better = replace(better, interrupted=True)

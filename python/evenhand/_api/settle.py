@@ -1,6 +1,5 @@
 """Dividing items when payments can even things out."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Unpack
 
@@ -9,7 +8,6 @@ import numpy as np
 from .. import _core
 from .._model.arguments import Terms, Valuations
 from .._model.cells import Numbers
-from .._model.errors import SolverError, VerificationError
 from .._model.instance import Instance, problem_of
 from .._model.lot import draw_lot
 from .._model.money import Money, read_money
@@ -19,12 +17,11 @@ from .._model.proof import Proof
 from .._model.record import Record
 from .._model.shares import Split
 from .._model.threads import using_threads
-from .._proof.payments import check_settlement
 from .._results.allocation import Allocation, as_allocation
 from .clock import Clock, is_hurried, read_seed, read_time_limit
 from .given import instance_of
 from .problems import blaming
-from .records import whole_record
+from .records import checked, holds, whole_record
 
 
 def settle(
@@ -90,13 +87,7 @@ def _checked(record: Record, settled: "_core.Settlement") -> Record:
     proved = replace(record, proof=proof, optimal=settled.optimal, exact=settled.exact)
     if settled.tolls is not None:
         proof = replace(proof, log_weights=np.zeros_like(settled.tolls), tolls=settled.tolls)
-        with suppress(VerificationError):
-            check_settlement(proved := replace(proved, proof=proof, pareto_optimal=True))
+        if holds(proved := replace(proved, proof=proof, pareto_optimal=True)):
             return proved
-    try:
-        check_settlement(record)
-    except VerificationError as error:
-        raise SolverError(
-            f"no result could be proved ({error}); the values may span too many orders of magnitude"
-        ) from error
+    checked(record)
     return proved if settled.tolls is None else record

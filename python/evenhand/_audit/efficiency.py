@@ -32,8 +32,7 @@ class Efficiency:
 
     def __init__(self, given: Given) -> None:
         self._given = given
-        # Whether there are limits beyond the quotas. The two tie-breaks rule nothing out.
-        self._has_rows = bool(set(given.problem.general_terms) - {"previous", "priorities"})
+        self._has_rows = bool(given.problem.limiting_terms)
         self.whole: bool | None = False if given.breach else None
         self.split = self.whole
         self.weights: Floats | None = None

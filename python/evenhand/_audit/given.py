@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeAlias, Unpack
 
@@ -9,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from .. import _core
+from .._api.records import whole_record
 from .._core import Shares
 from .._model.arguments import Pairs, Terms, Valuations
 from .._model.arrays import TOLERANCE, Floats
@@ -19,7 +21,7 @@ from .._model.pairs import distinct_pairs, read_pairs
 from .._model.problem import Problem
 from .._model.proof import Proof
 from .._model.record import Record
-from .._model.shares import matrix_of, shares_of
+from .._model.shares import Split, matrix_of, shares_of
 from .._proof.verify import verify
 from .._results.allocation import Allocation
 from .._results.fractional import FractionalAllocation
@@ -91,20 +93,10 @@ class Given:
 
 
 def _record(problem: Problem, pairs: Shares, utilities: Floats) -> Record:
-    """The figures of `pairs`, with no claim beyond them."""
+    """The figures of `pairs`, with no claim beyond them. In `utilities` a forbidden pair counts as 0."""
+    record = whole_record(problem, Split(pairs, Proof(within_one_item=False), "leximin"), None)
     scores = problem.scores(utilities)
-    return Record(
-        problem=problem,
-        rule="leximin",
-        holdings=matrix_of(pairs, problem.shape),
-        utilities=utilities,
-        scores=scores,
-        minimum=float(scores.min()),
-        bound=None,
-        pareto_optimal=False,
-        proof=Proof(within_one_item=False),
-        whole=True,
-    )
+    return replace(record, utilities=utilities, scores=scores, minimum=float(scores.min()))
 
 
 def _breach(record: Record) -> str | None:

@@ -10,7 +10,7 @@ from scipy import sparse
 from .._api.fairest import fairest
 from .._core import Shares
 from .._model.arguments import Valuations
-from .._model.arrays import TOLERANCE, Floats, Mask
+from .._model.arrays import TOLERANCE, Floats, Mask, grouped
 from .._results.base import record_of
 from .given import Given
 
@@ -46,9 +46,7 @@ class Maximin:
         order = np.argsort(
             (found.utilities - self._ceilings) / np.where(scales > 0, scales, 1), kind="stable"
         )
-        sets: dict[int, list[int]] = {}
-        for agent, first in zip(order.tolist(), found.first_alike[order].tolist(), strict=True):
-            sets.setdefault(first, []).append(agent)
+        sets = grouped(zip(found.first_alike[order].tolist(), order.tolist(), strict=True))
         return [_Partitioning(self, agents) for agents in sets.values()]
 
     def search(self, agents: list[int], seconds: float) -> None:
@@ -73,7 +71,7 @@ class Maximin:
     def _seen_by(self, agent: int) -> Valuations:
         """The agent's values for everyone, with each one's own forbidden pairs."""
         table, (height, width) = self._given.problem.table, self._given.problem.shape
-        row = np.nan_to_num(table.at(np.full(width, agent), np.arange(width)), neginf=0.0)
+        row = np.nan_to_num(table.row(agent, np.arange(width)), neginf=0.0)
         if isinstance(table.values, np.ndarray):
             return np.where(self._barred, -np.inf, row)
         stored = table.values.copy()

@@ -4,20 +4,21 @@ import numpy as np
 
 from .._core import Shares, Shortfall
 from .._model.arrays import TOLERANCE
-from .._model.labels import Labels
-from .._model.problem import Problem
 from .._report.nouns import is_thing
-from .._report.wording import capitalised, counted, name, number, printable, series, subject
+from .._report.wording import (
+    capitalised,
+    counted,
+    name,
+    names,
+    number,
+    series,
+    subject,
+    with_nouns,
+)
 from .given import Given
 
 # A sentence lists this many transfers or gains, and a partition of this many items.
 _LISTED, _LONGEST_PARTITION = 4, 30
-
-
-def nouned(problem: Problem) -> list[Labels]:
-    """The agents and the items, with the user's nouns as their kinds."""
-    sides = zip((problem.agents, problem.items), problem.captions, strict=True)
-    return [labels.as_kind(printable(caption.noun or labels.kind)) for labels, caption in sides]
 
 
 def apart(one: float, other: float) -> tuple[str, str]:
@@ -32,7 +33,7 @@ class Reasons:
 
     def __init__(self, given: Given) -> None:
         self._given = given
-        self._agents, self._items = nouned(given.problem)
+        self._agents, self._items = with_nouns(given.problem)
         self._their = "its" if is_thing(self._agents.kind) else "their"
 
     def shortfall(self, short: Shortfall) -> str:
@@ -64,12 +65,11 @@ class Reasons:
     def partition(self, agent: int, assured: float, partition: Shares) -> str:
         """An agent who could assure itself more by dividing the items."""
         has, needs = apart(self._given.utilities[agent], assured)
-        scaled = ", scaled by entitlement," if np.ptp(self._given.problem.entitlements) else ""
+        scaled = ", scaled by entitlement," if self._given.problem.is_weighted else ""
         listed = ""
         if len(partition.items) + len(self._agents) <= _LONGEST_PARTITION:
             bundles = (partition.items[partition.agents == holder] for holder in range(len(self._agents)))
-            names = ([name(self._items, item) for item in bundle.tolist()] for bundle in bundles)
-            listed = ": " + "; ".join(series(bundle, len(bundle)) or "nothing" for bundle in names)
+            listed = ": " + "; ".join(names(self._items, each, len(each)) or "nothing" for each in bundles)
         return (
             f"{subject(self._agents, agent)} has {has}, but by {self._their} values there is a division in "
             f"which every bundle{scaled} is worth at least {needs}{listed}."
@@ -87,7 +87,7 @@ class Reasons:
         moves = [self._move(changes, item) for item in items[:_LISTED]]
         if len(items) > _LISTED:
             moves.append(f"change who has {counted(len(items) - _LISTED, f'more {self._items.kind}')}")
-        return f"{capitalised('; '.join(moves))}. Then {series(helped, len(helped))}, and nobody loses."
+        return f"{capitalised('; '.join(moves))}. Then {series(helped)}, and nobody loses."
 
     def _move(self, changes: Shares, item: int) -> str:
         agents, amounts = (column[changes.items == item] for column in (changes.agents, changes.amounts))

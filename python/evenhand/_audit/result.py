@@ -12,8 +12,7 @@ from .._model.frozen import LockedArrays
 from .._model.instance import Instance, problem_of
 from .._model.public import public
 from .._report.spelling import Spelling
-from .._report.wording import counted, number, shown
-from .reasons import nouned
+from .._report.wording import counted, number, shown, with_nouns
 
 COMPARISONS = "envy_free", "ef1", "efx", "proportional", "prop1"
 _TITLES = {
@@ -99,7 +98,7 @@ class Audit(LockedArrays):
             [title, _ANSWERS[getattr(self, name)], _wrapped(self.reasons.get(name, ""), _REASON_WIDTH)]
             for name, title in _TITLES.items()
         ]
-        agents = nouned(problem_of(self.instance))[0]
+        agents = with_nouns(problem_of(self.instance))[0]
         rows = [
             [shown(label), number(utility), "undecided" if np.isnan(share) else number(share)]
             for label, utility, share in zip(

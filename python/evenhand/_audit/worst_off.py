@@ -5,11 +5,11 @@ from .._model.arrays import TOLERANCE
 from .._model.errors import InfeasibleError
 from .._report.choices import tally
 from .._report.figures import Figures
-from .._report.wording import name, number, rounded_up
+from .._report.wording import name, number, rounded_up, with_nouns
 from .._results.allocation import Allocation
 from .._results.base import record_of
 from .given import Given
-from .reasons import apart, nouned
+from .reasons import apart
 
 
 class WorstOff:
@@ -51,10 +51,9 @@ class WorstOff:
 
     def _own(self) -> str:
         problem, record = self._given.problem, self._given.record
-        is_scored = problem.baselines.any() or (problem.divisors != 1).any()
-        who = name(nouned(problem)[0], int(record.scores.argmin()))
+        who = name(with_nouns(problem)[0], int(record.scores.argmin()))
         shown = number(record.minimum) if self._best is None else apart(record.minimum, self._best.minimum)[0]
-        return f"The worst off, {who}, has {'a score of' if is_scored else 'a bundle worth'} {shown}."
+        return f"The worst off, {who}, has {'a score of' if problem.is_scored else 'a bundle worth'} {shown}."
 
     def _beside(self, best: Figures) -> str:
         given, result = self._given, best.result

@@ -11,13 +11,12 @@ from typing import Any, NamedTuple
 from .._model.errors import InputError
 from .._model.extras import require
 from .._model.problem import Problem
-from .._report.by_item import by_item
 from .._report.document import document
 from .._report.explain import explain
 from .._report.figures import Figures
 from .._report.pairs import as_csv
 from .._report.summary import cautions
-from .._report.table import WIDTH, Table, fitted
+from .._report.table import WIDTH, Table, by_item, fitted
 from .._report.uploads import SYSTEMS, as_upload, keys_for
 from .._report.workbook import as_workbook
 from .._results.allocation import Allocation
@@ -149,7 +148,7 @@ def _check_undrawn(arguments: Namespace, forms: set[str]) -> None:
 def _table(figures: Figures, target: Target, arguments: Namespace) -> Table:
     on_screen = sys.stdout.isatty() and target.path is None
     width = shutil.get_terminal_size().columns if on_screen else WIDTH
-    return Table(by_item(figures, width), False) if arguments.by == "item" else fitted(figures, width)
+    return (by_item if arguments.by == "item" else fitted)(figures, width)
 
 
 def _rendered(figures: Figures, form: str, reading: dict[str, Any], arguments: Namespace) -> bytes:

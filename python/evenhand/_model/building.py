@@ -108,7 +108,7 @@ def check_unchanged(problem: Problem) -> None:
     if survey.unusable is not None:
         agent, item = survey.unusable
         cell = Parsed(problem.table.values, problem.agents, problem.items).describe(agent, item)
-        value = problem.table.at(np.array([agent]), np.array([item]))[0]
+        value = problem.table.row(agent, np.array([item]))[0]
         raise InputError(f"{cell} has become {'NaN' if np.isnan(value) else format(value, 'g')}; {advice}")
     if stranded := _stranded(problem, survey.unwanted):
         items = problem.items.describe_all(stranded)
@@ -132,7 +132,7 @@ def arguments_of(problem: Problem) -> tuple[Valuations, Terms]:
         min_copies=problem.min_copies,
         max_copies=np.maximum(problem.min_copies, problem.max_copies),
         required=problem.required and matrix_of(problem.required, problem.shape),
-        groups={group.name: _as_group(group, problem) for group in problem.groups if group.term == "groups"},
+        groups={group.name: _as_group(group, problem) for group in problem.stated_groups},
         conflicts=list(map(items.at, problem.conflicts)),
         may_close=False if problem.closable is None else problem.closable,
         sizes=problem.sizes,
@@ -163,7 +163,7 @@ def _as_group(group: GroupLimits, problem: Problem) -> Group:
 
 
 def _refuse_cell(parsed: Parsed, table: Table, agent: int, item: int) -> NoReturn:
-    value = table.at(np.array([agent]), np.array([item]))[0]
+    value = table.row(agent, np.array([item]))[0]
     if np.isnan(value):
         fault = 'is missing or NaN; give it, or set missing="zero" or missing="forbidden"'
     else:

@@ -56,12 +56,3 @@ def _with_forbidden_entries(
     cells, first = np.unique(cells, return_index=True)
     data = np.concatenate([np.full(len(agents), -np.inf), entries.data])[first]
     return sparse.csc_array((data, (cells % height, cells // height)), shape=values.shape)
-
-
-def forbidding(table: Table, agents: Positions, items: Positions) -> Table:
-    """`table` with these pairs forbidden too."""
-    if not isinstance(table.values, np.ndarray):
-        return Table(_with_forbidden_entries(table.values, agents, items), table.missing)
-    barred = np.zeros(table.values.shape, np.bool_) if table.forbidden is None else table.forbidden.copy()
-    barred[agents, items] = True
-    return Table(table.values, table.missing, barred)

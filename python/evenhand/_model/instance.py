@@ -202,9 +202,7 @@ class Instance:
         """A dense copy of the values, agents x items, with -inf for a forbidden pair."""
         check_size(*self.shape, dense=True)
         items = np.arange(self.shape[1])
-        return np.array(
-            [self._problem.table.at(np.full_like(items, at), items) for at in range(self.shape[0])]
-        )
+        return np.array([self._problem.table.row(at, items) for at in range(self.shape[0])])
 
     @property
     def normalize(self) -> bool:

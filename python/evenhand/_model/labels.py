@@ -13,8 +13,8 @@ from .errors import InputError
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
-# A message lists this many labels, then counts the rest.
-_LISTED = 8
+# A message or a sentence lists this many labels, then counts the rest.
+LISTED = 8
 # The search for a near match is quadratic in a label's length and linear in their number.
 _COMPARED = 20_000
 _COMPARED_LENGTH = 100
@@ -74,8 +74,8 @@ class Labels:
         chosen = list(positions)
         if len(chosen) == 1:
             return self.describe(chosen[0])
-        rest = f" and {len(chosen) - _LISTED:,} more" if len(chosen) > _LISTED else ""
-        return f"{self.kind}s {', '.join(repr(self._names[at]) for at in chosen[:_LISTED])}{rest}"
+        rest = f" and {len(chosen) - LISTED:,} more" if len(chosen) > LISTED else ""
+        return f"{self.kind}s {', '.join(repr(self._names[at]) for at in chosen[:LISTED])}{rest}"
 
     def at(self, positions: Iterable[int]) -> list[Hashable]:
         """The labels at these positions, each once and in their own order."""

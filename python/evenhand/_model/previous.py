@@ -1,8 +1,7 @@
 """The terms that choose among equally fair allocations, `previous` and `priorities`, and `max_changes`."""
 
-from collections.abc import Hashable
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +14,13 @@ from .problem import Problem
 from .shares import among
 from .terms import read_numbers, require
 
-Change = tuple[Hashable, list[Hashable], list[Hashable]]
+
+class Move(NamedTuple):
+    """The positions of an agent, and of the items that it lost and gained."""
+
+    agent: int
+    lost: list[int]
+    gained: list[int]
 
 
 def read_previous(given: Any, agents: Labels, items: Labels) -> Shares | None:
@@ -47,13 +52,13 @@ def read_priorities(given: object, agents: Labels) -> Floats | None:
     return numbers if numbers.any() else None
 
 
-def changes(problem: Problem, held: Shares) -> list[Change]:
+def moves(problem: Problem, held: Shares) -> list[Move]:
     """Each agent whose bundle in `held` is not its previous one, with the items that it lost and gained."""
     if problem.previous is None:
         return []
-    moved: dict[int, tuple[list[Hashable], list[Hashable]]] = {}
+    moved: dict[int, tuple[list[int], list[int]]] = {}
     for side, (pairs, others) in enumerate([(problem.previous, held), (held, problem.previous)]):
         alone = ~among(pairs, others, problem.shape[1])
         for agent, item in zip(pairs.agents[alone].tolist(), pairs.items[alone].tolist(), strict=True):
-            moved.setdefault(agent, ([], []))[side].append(problem.items.names[item])
-    return [(problem.agents.names[agent], *moved[agent]) for agent in sorted(moved)]
+            moved.setdefault(agent, ([], []))[side].append(item)
+    return [Move(agent, *moved[agent]) for agent in sorted(moved)]

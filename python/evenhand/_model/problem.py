@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .arrays import Floats, Mask, Positions
+from .arrays import Floats, Mask, Positions, grouped
 from .captions import Caption
 from .errors import InputError
 from .frozen import LockedArrays
@@ -154,6 +154,31 @@ class Problem(LockedArrays):
             if limits is not None and (limits != usual).any()
         ]
         return (*dict.fromkeys(group.term for group in self.groups), *sets, *sizes, *others)
+
+    @property
+    def limiting_terms(self) -> list[str]:
+        """Those of `general_terms` that rule allocations out. The others only break ties."""
+        return [term for term in self.general_terms if term not in ("previous", "priorities")]
+
+    @property
+    def stated_groups(self) -> list[GroupLimits]:
+        """The groups of the term `groups`, without those that stand for sessions."""
+        return [group for group in self.groups if group.term == "groups"]
+
+    @cached_property
+    def conflicting(self) -> dict[int, list[int]]:
+        """For each item that has any, the items that it conflicts with."""
+        return grouped([*self.conflicts.tolist(), *self.conflicts[:, ::-1].tolist()])
+
+    @cached_property
+    def is_scored(self) -> bool:
+        """Whether the terms make scores differ from utilities."""
+        return bool(self.baselines.any() or (self.divisors != 1).any())
+
+    @cached_property
+    def is_weighted(self) -> bool:
+        """Whether the entitlements differ."""
+        return bool(np.ptp(self.entitlements))
 
     def scores(self, utilities: Floats) -> Floats:
         """What the rules even out."""

@@ -30,10 +30,6 @@ Listener: TypeAlias = Callable[[Progress], object]
 Report: TypeAlias = Callable[[str, float], object]
 
 
-def report_nothing(stage: str, fraction: float) -> None:
-    """The `Report` of a call that nobody watches."""
-
-
 @contextmanager
 def reporting(progress: bool | Listener | None) -> Iterator[Report]:
     """A function of a stage and a fraction that passes them on as `progress` asks."""

@@ -24,11 +24,8 @@ def with_required(problem: Problem, given: object) -> Problem:
 
 def _clashes(problem: Problem, pairs: Shares) -> tuple[Positions, Positions, Positions]:
     """An agent, an item that it must have, and an item that conflicts with that, for each such three."""
-    rivals: dict[int, list[int]] = {}
-    for one, other in [*problem.conflicts.tolist(), *problem.conflicts[:, ::-1].tolist()]:
-        rivals.setdefault(one, []).append(other)
     held = zip(pairs.agents.tolist(), pairs.items.tolist(), strict=True)
-    found = [(agent, item, rival) for agent, item in held for rival in rivals.get(item, [])]
+    found = [(agent, item, rival) for agent, item in held for rival in problem.conflicting.get(item, [])]
     agents, items, others = np.array(found, np.int64).reshape(-1, 3).T
     return agents, items, others
 

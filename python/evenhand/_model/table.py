@@ -36,3 +36,7 @@ class Table:
         return _core.values_at(
             self.matrix, np.ascontiguousarray(agents, np.int64), np.ascontiguousarray(items, np.int64)
         )
+
+    def row(self, agent: int, items: Positions) -> Floats:
+        """One agent's values for these items."""
+        return self.at(np.full(len(items), agent), items)

@@ -52,7 +52,7 @@ _MESSAGES = {
 }
 
 
-def refuse(fault: _core.Fault | None, problem: Problem, name: str = "") -> None:
+def refuse(fault: _core.Fault | None, problem: Problem, name: str) -> None:
     """Raise `VerificationError` if there is a fault. `name` is what the message calls the thing checked."""
     if fault is None:
         return

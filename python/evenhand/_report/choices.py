@@ -42,7 +42,7 @@ def tally(figures: Figures) -> str:
     phrases += [f"{counted(given[-1], item)} for those who ranked nothing"] if given[-1] else []
     without = f" {counted(idle, agent)} {'gets' if idle == 1 else 'get'} no {item}." if idle and given else ""
     who = f"The {counted(len(figures.agents), agent)} get" if len(figures.agents) > 1 else f"The {agent} gets"
-    return f"{who} {series(phrases, len(phrases)) or 'nothing'}.{without}"
+    return f"{who} {series(phrases) or 'nothing'}.{without}"
 
 
 def _left_out(figures: Figures) -> Positions:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._model.arrays import TOLERANCE
 from . import settlement
-from .figures import TIE_BREAKS, Figures
+from .figures import Figures
 from .wording import counted, number, rounded_up, series
 
 _BY_RULE = {"egalitarian": " for the worst off", "nash": " by the Nash rule"}
@@ -57,10 +57,10 @@ def _restrictions(figures: Figures) -> str:
     """The terms that rule some allocations out."""
     problem = figures.problem
     phrases = ["the quotas"] if problem.quotas else []
-    phrases += dict.fromkeys(_PHRASES[term] for term in problem.general_terms if term not in TIE_BREAKS)
+    phrases += dict.fromkeys(_PHRASES[term] for term in problem.limiting_terms)
     phrases += ["the forbidden pairs"] if figures.forbids_any else []
     phrases += [counted(len(problem.required.agents), "required pair")] if problem.required else []
-    return series(phrases, len(phrases))
+    return series(phrases)
 
 
 def _ceiling(figures: Figures, given: str) -> str:

@@ -15,7 +15,6 @@ from .._model.proof import Proof
 from .._model.record import Record
 from .figures import Figures
 from .formats import oldest_format
-from .saved_money import saved_money
 from .saved_terms import terms_of
 from .spelling import Spelling
 
@@ -38,7 +37,7 @@ def document(result: Record, reading: Mapping[str, Any] | None = None) -> dict[s
             **_claims(result, agents),
             "fractional": figures.fractional and _fractional(figures.fractional, agents, items),
         }
-        saved |= _fields_of_format_3(result)
+        saved |= _fields_of_format_3(result, agents)
     else:
         saved |= _fractional(figures, agents, items)
     saved |= {
@@ -57,10 +56,15 @@ def document(result: Record, reading: Mapping[str, Any] | None = None) -> dict[s
     return saved | {"sha256": checksum(saved)}
 
 
-def _fields_of_format_3(result: Record) -> dict[str, Any]:
-    """These are left out where they say nothing."""
-    entries = {"seed": result.seed, "interrupted": result.interrupted or None}
-    return {name: entry for name, entry in entries.items() if entry is not None} | saved_money(result)
+def _fields_of_format_3(result: Record, agents: Spelling) -> dict[str, Any]:
+    """These are left out where they say nothing, and so is the limit of an agent that has none."""
+    entries: dict[str, Any] = {"seed": result.seed, "interrupted": result.interrupted or None}
+    if result.money is not None:
+        cash, limits, envy_free = result.money
+        limited = {key: most for key, most in zip(agents.keys, _plain(limits), strict=True) if most < np.inf}
+        entries["payments"] = dict(zip(agents.keys, _plain(result.payments), strict=True))
+        entries["money"] = {"cash": cash, "max_payment": limited, "envy_free": envy_free}
+    return {name: entry for name, entry in entries.items() if entry is not None}
 
 
 def fingerprint(problem: Problem) -> str:

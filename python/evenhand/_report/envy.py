@@ -11,15 +11,12 @@ from .wording import name, number, valued
 def comparisons(whole: Figures) -> list[list[str]]:
     """For each agent, what it thinks of the best other bundle, and whether one item would close any gap."""
     rivals = _core.rivals(whole.problem.matrix, whole.shares, whole.problem.entitlements).tolist()
-    is_weighted = bool(np.ptp(whole.problem.entitlements))
-    return [
-        [] if rival < 0 else _compared(whole, agent, rival, is_weighted) for agent, rival in enumerate(rivals)
-    ]
+    return [[] if rival < 0 else _compared(whole, agent, rival) for agent, rival in enumerate(rivals)]
 
 
-def _compared(whole: Figures, agent: int, rival: int, is_weighted: bool) -> list[str]:
+def _compared(whole: Figures, agent: int, rival: int) -> list[str]:
     problem, theirs = whole.problem, whole.shares.items[whole.of(rival)]
-    stated = problem.table.at(np.full(len(theirs), agent), theirs)
+    stated = problem.table.row(agent, theirs)
     values = np.where(stated == -np.inf, 0.0, stated)
     scale = problem.entitlements[agent] / problem.entitlements[rival]
     who, other = name(whole.agents, agent), name(whole.agents, rival)
@@ -29,7 +26,7 @@ def _compared(whole: Figures, agent: int, rival: int, is_weighted: bool) -> list
         f", which at the entitlement of {who} counts as {number(values.sum() * scale)}" if scale != 1 else ""
     )
     beside = (
-        f"To {who}, the best other bundle{' for its entitlement' * is_weighted} is that of {other}: "
+        f"To {who}, the best other bundle{' for its entitlement' * problem.is_weighted} is that of {other}: "
         f"worth {worth}, beside their own {number(whole.utilities[agent])}."
     )
     gap = scale * values.sum() - whole.utilities[agent]

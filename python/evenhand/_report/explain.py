@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from .._model.arrays import grouped
 from .._model.record import Record
 from . import explain_choices, explain_money, explain_values
 from .claims import proved, shortfall, verdict
 from .figures import Figures
 from .summary import answer, notes
-from .wording import name, series
-
-_LISTED = 8
+from .wording import names
 
 
 class Explanation(NamedTuple):
@@ -35,18 +34,12 @@ def explanation(whole: Figures) -> Explanation:
 def _bindings(whole: Figures) -> Iterator[tuple[int, str]]:
     """What the terms fixed for an agent, whatever it wished."""
     if required := whole.problem.required:
-        fixed: dict[int, list[int]] = {}
-        for agent, item in zip(required.agents.tolist(), required.items.tolist(), strict=True):
-            fixed.setdefault(agent, []).append(item)
+        fixed = grouped(zip(required.agents.tolist(), required.items.tolist(), strict=True))
         for agent, items in fixed.items():
-            yield (
-                agent,
-                f"Fixed beforehand: {series([name(whole.items, at) for at in items[:_LISTED]], len(items))}.",
-            )
+            yield agent, f"Fixed beforehand: {names(whole.items, items)}."
     for members in whole.problem.together:
         for agent in members.tolist():
-            others = [name(whole.agents, at) for at in members[: _LISTED + 1].tolist() if at != agent]
-            yield agent, f"Kept together with {series(others, len(members) - 1)}."
+            yield agent, f"Kept together with {names(whole.agents, members[members != agent])}."
 
 
 def explain(result: Record, *, below_table: bool = False) -> str:

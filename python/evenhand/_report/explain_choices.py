@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._model.labels import LISTED
 from .choices import choice
 from .figures import Figures
 from .obstacles import FULL, Obstacle, Obstacles
-from .wording import name, number, series, subject
+from .wording import name, names, number, series, subject
 
-_LISTED = 8
 _AIMS = {
     "leximin": "the worst off get as good a choice as they can, then the next worst off, and so on",
     "egalitarian": "the worst off get as good a choice as they can",
@@ -43,7 +43,7 @@ def _holding(whole: Figures, agent: int) -> str:
         which = f"their {choice(place)}" if place else "which they did not rank"
         return f"{who} gets {name(whole.items, item)}, {which}."
     listed = series(
-        [f"{name(whole.items, item)} ({choice(place)})" for item, place in pairs[:_LISTED]], len(pairs)
+        [f"{name(whole.items, item)} ({choice(place)})" for item, place in pairs[:LISTED]], len(pairs)
     )
     score = f", a score of {number(whole.scores[agent])}" if whole.scored else ""
     worth = "" if whole.by_choice else f", worth {number(whole.utilities[agent])}{score}"
@@ -61,11 +61,10 @@ def _missed(whole: Figures, agent: int, obstacles: Obstacles) -> list[str]:
         if obstacle := obstacles.before(agent, item, held, alongside if is_swap else set()):
             wish = "would rather have" if obstacle == FULL and is_swap else "also asked for"
             by_obstacle.setdefault((wish, obstacle), []).append(item)
-    sentences = []
-    for (wish, obstacle), items in by_obstacle.items():
-        listed = series([name(whole.items, item) for item in items[:_LISTED]], len(items))
-        sentences.append(f"They {wish} {listed}, which {obstacle[len(items) > 1]}.")
-    return sentences
+    return [
+        f"They {wish} {names(whole.items, items)}, which {obstacle[len(items) > 1]}."
+        for (wish, obstacle), items in by_obstacle.items()
+    ]
 
 
 def _ranked_higher(whole: Figures, agent: int) -> Iterator[tuple[int, set[int]]]:

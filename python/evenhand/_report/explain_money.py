@@ -79,7 +79,7 @@ def _others(whole: Figures, ledger: Ledger, agent: int, envy: Floats) -> list[st
 
 def _appraisal(whole: Figures, ledger: Ledger, agent: int, other: int) -> str:
     theirs, entitlements = whole.shares.items[whole.of(other)], whole.problem.entitlements
-    values = whole.problem.table.at(np.full(len(theirs), agent), theirs)
+    values = whole.problem.table.row(agent, theirs)
     worth = ledger.cents(values[values > -np.inf].sum())
     amounts = [ledger.payments[other], *filter(None, [ledger.baselines[other]])]
     added = "".join(f" {'-' if cents < 0 else '+'} {ledger.text(abs(cents))}" for cents in amounts)

@@ -6,12 +6,12 @@ import numpy as np
 
 from .. import _core
 from .._model.arrays import TOLERANCE
+from .._model.labels import LISTED
 from .envy import comparisons
 from .figures import Figures
 from .nouns import plural
 from .wording import name, number, series, subject, valued
 
-_LISTED = 8
 _AIMS = {
     "leximin": "the worst off do as well as they can, then the next worst off, and so on",
     "egalitarian": "the worst off do as well as they can",
@@ -56,7 +56,7 @@ def _units(whole: Figures) -> list[str]:
         "the scale that each one used": problem.normalize,
     }
     if whole.scored and (used := [phrase for phrase, applies in adjustments.items() if applies]):
-        sentences.append(f"They are compared as scores, which allow for {series(used, len(used))}.")
+        sentences.append(f"They are compared as scores, which allow for {series(used)}.")
     if problem.baselines.any() and whole.has_people:
         sentences.append("Where bundles are compared, a head start or a load carried over does not count.")
     return sentences
@@ -65,7 +65,7 @@ def _units(whole: Figures) -> list[str]:
 def listed_bundle(whole: Figures, agent: int, spell: Callable[[float], str] = number) -> str:
     """The largest of an agent's items, each with its value."""
     held = whole.of(agent)
-    largest = np.sort(np.argsort(-np.abs(whole.worth[held]), kind="stable")[:_LISTED])
+    largest = np.sort(np.argsort(-np.abs(whole.worth[held]), kind="stable")[:LISTED])
     pairs = zip(whole.shares.items[held][largest], whole.worth[held][largest], strict=True)
     listed = [f"{name(whole.items, item)} ({spell(worth)})" for item, worth in pairs]
     return series(listed, int(whole.counts[agent]))
@@ -97,7 +97,7 @@ def _remedy(whole: Figures, split: Figures, agent: int, best_good: int, gap: flo
     """The least change that closes the gap: one good more, one chore fewer, or under quotas both."""
     own, worth = whole.shares.items[whole.of(agent)], whole.worth[whole.of(agent)]
     outside = np.setdiff1d(np.append(split.shares.items[split.of(agent)], best_good), np.append(own, -1))
-    gains = whole.problem.table.at(np.full(len(outside), agent), outside)
+    gains = whole.problem.table.row(agent, outside)
     items, reliefs = np.concatenate([outside, own]), np.concatenate([gains, -worth])
     if (enough := np.flatnonzero(reliefs >= gap)).size:
         at = enough[reliefs[enough].argmin()]

@@ -11,10 +11,7 @@ from .._model.labels import Labels
 from .._model.record import Record
 from .ledger import Ledger
 from .nouns import is_thing
-from .wording import printable
-
-# The terms that only choose among equally fair allocations, and rule none out.
-TIE_BREAKS = frozenset(["previous", "priorities"])
+from .wording import with_nouns
 
 
 class Figures:
@@ -27,11 +24,8 @@ class Figures:
         # Whether these shares are the chances of a lottery that is yet to be drawn.
         self.undrawn = undrawn
         self.problem = problem = result.problem
-        # The labels, with the user's nouns as their kinds.
-        self.agents, self.items = (
-            labels.as_kind(printable(caption.noun or labels.kind))
-            for labels, caption in zip((problem.agents, problem.items), problem.captions, strict=True)
-        )
+        self.scored = problem.is_scored
+        self.agents, self.items = with_nouns(problem)
         # The items of one session, or else all.
         self.offered = self.items
         if sessions := problem.sessions:
@@ -44,8 +38,7 @@ class Figures:
         tally = problem.tally(shares)
         self.sizes, self.copies = tally.sizes, tally.copies
         self.utilities = _cleared(result.utilities, self.sizes)
-        self._score_sizes = (self.sizes + np.abs(problem.baselines)) / problem.divisors
-        self.scores = _cleared(result.scores, self._score_sizes)
+        self.scores = _cleared(result.scores, (self.sizes + np.abs(problem.baselines)) / problem.divisors)
         self.minimum = float(self.scores.min())
         self.fractional = Figures(result.fractional) if result.fractional else None
         # The shares that everyone is promised to be close to, which a result of `fairest` does not have.
@@ -142,14 +135,9 @@ class Figures:
     @property
     def within(self) -> str:
         """What limits the allocations that a claim is about, as words to put after "allocation"."""
-        if set(self.problem.general_terms) - TIE_BREAKS or self.problem.required or self.forbids_any:
+        if self.problem.limiting_terms or self.problem.required or self.forbids_any:
             return " within the terms"
         return " within the quotas" if self.problem.quotas else ""
-
-    @cached_property
-    def scored(self) -> bool:
-        """Whether the terms make scores differ from utilities."""
-        return bool(self.problem.baselines.any() or (self.problem.divisors != 1).any())
 
     @property
     def allowance(self) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._model.arrays import grouped
 from .._model.record import Record
 
 _WITHOUT_CENTS = frozenset(["¥", "JPY", "₩", "₫", "Ft"])
@@ -86,9 +87,7 @@ class Ledger:
         Each transfer clears a party, so there are fewer transfers than parties.
         """
         balances: dict[int | None, int] = {None: -sum(self.payments), **dict(enumerate(self.payments))}
-        claims: dict[int, list[int | None]] = {}
-        for party, cents in reversed(balances.items()):
-            claims.setdefault(cents, []).append(party)
+        claims = grouped((cents, party) for party, cents in reversed(balances.items()))
         transfers = []
         for payer, cents in balances.items():
             if cents < 0 and claims.get(-cents):

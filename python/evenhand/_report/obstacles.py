@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .figures import Figures
-from .wording import name, series, shown
+from .wording import names, shown
 
 # What is said of one item, and of several.
 Obstacle = tuple[str, str]
 FULL = "is full", "are full"
-_LISTED = 8
 
 
 class _SpentGroup(NamedTuple):
@@ -28,12 +27,8 @@ class Obstacles:
 
     def __init__(self, whole: Figures) -> None:
         self._whole, problem = whole, whole.problem
-        self._rivals: dict[int, set[int]] = defaultdict(set)
-        for one, other in problem.conflicts.tolist():
-            self._rivals[one].add(other)
-            self._rivals[other].add(one)
         self._spent: dict[int, list[_SpentGroup]] = defaultdict(list)
-        for group in (group for group in problem.groups if group.term == "groups"):
+        for group in problem.stated_groups:
             if group.agents is None:
                 agents, given = None, int(whole.copies[group.items].sum())
             else:
@@ -56,8 +51,8 @@ class Obstacles:
             return "is not open to them", "are not open to them"
         if self._would_repeat(item, kept):
             return "they have in another session", "they have in other sessions"
-        if clashes := sorted(self._rivals[item] & kept):
-            own = series([name(whole.items, clash) for clash in clashes[:_LISTED]], len(clashes))
+        if clashes := sorted(kept.intersection(whole.problem.conflicting.get(item, ()))):
+            own = names(whole.items, clashes)
             return f"conflicts with their {own}", f"conflict with their {own}"
         if whole.closed[item]:
             return "does not run", "do not run"

@@ -61,7 +61,7 @@ def as_page(figures: Figures, title: str | None, one_per_page: Literal["agent", 
         picture=None if figures.private else picture(figures),
         comparison=_comparison(figures),
         payments=figures.ledger and figures.ledger.columns(private=True)["payment"],
-        is_weighted=bool(np.ptp(figures.problem.entitlements)),
+        is_weighted=figures.problem.is_weighted,
         aim=aim,
         terms=terms_in_force(figures),
         claims=[] if figures.private else proved(figures),
@@ -116,7 +116,7 @@ def _comparison(figures: Figures) -> list[list[str]]:
         return []
     shares, rows = figures.shares, []
     for agent in range(count):
-        values = figures.problem.table.at(np.full(len(shares.items), agent), shares.items)
+        values = figures.problem.table.row(agent, shares.items)
         worths = [values[figures.of(other)] for other in range(count)]
         rows.append([_worth(figures, agent, other, worth) for other, worth in enumerate(worths)])
     return rows

@@ -8,7 +8,7 @@ import numpy as np
 from .._model.arrays import Floats, Positions
 from .choices import choice, ordinal
 from .figures import Figures
-from .wording import listable, number, shown
+from .wording import listable, number, shown, with_rest
 
 Spell = Callable[[Hashable], str]
 
@@ -58,7 +58,7 @@ def _chances(split: Figures, agent: int) -> str:
     entries = [
         in_a_list(split.items.names[items[at]]) + _part(amounts[at]) for at in doubtful[:_MOST_CHANCES]
     ]
-    entries += [f"and {rest:,} more"] if (rest := len(doubtful) - len(entries)) else []
+    entries = with_rest(entries, len(doubtful))
     return ",\n".join(", ".join(entries[at : at + 2]) for at in range(0, len(entries), 2)) or "-"
 
 

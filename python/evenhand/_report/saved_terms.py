@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.arrays import Floats, Positions
+from .._model.arrays import Floats, Positions, grouped
 from .._model.forbidden import forbidden_pairs, missing_of
 from .._model.labels import Labels
 from .._model.problem import GroupLimits, Problem
@@ -34,7 +34,7 @@ def terms_of(problem: Problem, agents: Spelling, items: Spelling) -> dict[str, A
 
 
 def _of_format_2(problem: Problem, agents: Spelling, items: Spelling) -> dict[str, Any]:
-    groups = [group for group in problem.groups if group.term == "groups"]
+    groups = problem.stated_groups
     names = Spelling(Labels("group", [group.name for group in groups])).keys
     pairs = problem.required
     terms = {
@@ -93,10 +93,8 @@ def _listed(positions: Positions, spelling: Spelling) -> list[Any]:
 
 
 def _by_agent(rows: Positions, columns: Positions, agents: Spelling, items: Spelling) -> dict[str, list[Any]]:
-    pairs: dict[str, list[Any]] = {}
-    for agent, item in zip(rows.tolist(), columns.tolist(), strict=True):
-        pairs.setdefault(agents.keys[agent], []).append(items.entries[item])
-    return pairs
+    pairs = zip(rows.tolist(), columns.tolist(), strict=True)
+    return grouped((agents.keys[agent], items.entries[item]) for agent, item in pairs)
 
 
 def _term(numbers: NDArray[Any], spelling: Spelling, unlimited: float | None = None) -> Any:

@@ -20,7 +20,7 @@ _WIDE_GAP, _LARGE_GOOD = 0.2, 0.5
 def answer(figures: Figures, ledger: Ledger) -> str:
     """What everyone ends with, or else the worst off."""
     agents = counted(len(figures.agents), figures.agents.kind)
-    is_weighted, worst = bool(np.ptp(figures.problem.entitlements)), int(figures.scores.argmin())
+    is_weighted, worst = figures.problem.is_weighted, int(figures.scores.argmin())
     total = ledger.text(min(ledger.totals))
     if len(figures.agents) == 1:
         return f"The {figures.agents.kind} has a total of {total}."
@@ -68,7 +68,7 @@ def _rivals(ledger: Ledger) -> str:
         *["keep the limits"] * ledger.has_limits,
         *["pay nobody"] * ledger.pays_nobody,
     ]
-    return f"payments that {series(conditions, len(conditions))}"
+    return f"payments that {series(conditions)}"
 
 
 def proved(figures: Figures, ledger: Ledger) -> list[str]:
@@ -78,7 +78,7 @@ def proved(figures: Figures, ledger: Ledger) -> list[str]:
     cash = ledger.text(ledger.cents(money.cash))
     claims = [f"The payments add up to {cash}{', and keep the limits' * ledger.has_limits}."]
     if money.envy_free:
-        weighed = ", each weighed by its holder's entitlement" * bool(np.ptp(figures.problem.entitlements))
+        weighed = ", each weighed by its holder's entitlement" * figures.problem.is_weighted
         claims.append(f"Nobody would rather have another's bundle and payment than their own{weighed}.")
     rivals = _rivals(ledger) if money.envy_free else f"payments{limits}"
     claims.append(f"For these bundles, no {rivals} are fairer by leximin.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core import VERSION
 from .._model.arrays import Positions
-from .changes import moves
+from .._model.previous import moves
 from .figures import Figures
 from .grid import grid, session_names
 from .ledger import Ledger
@@ -17,7 +17,7 @@ from .pairs import Column, Entry, lines_of, pair_columns, picked, short
 from .rows import figure_numbers
 from .summary import notes, opening
 from .terms import terms_in_force
-from .wording import printable
+from .wording import printable, with_rest
 
 # A cell of Excel holds 32,767.
 _CELL_LETTERS = 32_000
@@ -102,7 +102,7 @@ def _transfers(figures: Figures, ledger: Ledger) -> list[Column]:
 
 
 def _changes(figures: Figures) -> list[Column]:
-    listed, names = moves(figures), list(map(_text, figures.items.names))
+    listed, names = moves(figures.problem, figures.shares), list(map(_text, figures.items.names))
     return [
         *_who(figures, np.array([move.agent for move in listed], np.int64)),
         ("lost", [_joined([names[item] for item in move.lost]) for move in listed]),
@@ -113,7 +113,7 @@ def _changes(figures: Figures) -> list[Column]:
 def _joined(names: list[str]) -> Entry:
     """As many as a cell holds."""
     count = bisect(list(accumulate(len(text) + 2 for text in names)), _CELL_LETTERS)
-    return ", ".join([*names[:count], f"and {len(names) - count:,} more"] if count < len(names) else names)
+    return ", ".join(with_rest(names[:count], len(names)))
 
 
 def _terms(figures: Figures) -> list[Column]:

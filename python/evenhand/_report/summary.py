@@ -7,7 +7,7 @@ from .choices import tally
 from .claims import tie_break, verdict
 from .figures import Figures
 from .nouns import plural
-from .wording import capitalised, counted, name, number, series, shown
+from .wording import capitalised, counted, name, names, number, series, shown
 
 _LISTED = 12
 
@@ -67,7 +67,7 @@ def leftovers(figures: Figures) -> list[str]:
     left = figures.unassigned
     for title, chosen in ("Closed", left[figures.closed[left]]), ("Unassigned", left[~figures.closed[left]]):
         if len(chosen):
-            sentences.append(f"{title}: {series([name(items, at) for at in chosen[:_LISTED]], len(chosen))}.")
+            sentences.append(f"{title}: {names(items, chosen, _LISTED)}.")
     given = np.flatnonzero(copies)
     if len(given) and (figures.problem.max_copies > 1).any():
         least, most = number(copies[given].min()), number(copies[given].max())
@@ -76,9 +76,7 @@ def leftovers(figures: Figures) -> list[str]:
         elif len(given) > _LISTED:
             listed = f"from {least} to {most}"
         else:
-            listed = series(
-                [f"{name(items, at)} ({number(copies[at])})" for at in given.tolist()], len(given)
-            )
+            listed = series([f"{name(items, at)} ({number(copies[at])})" for at in given.tolist()])
         each = f"each {'other ' if len(left) else ''}{items.kind}"
         each += " in a session" if figures.problem.sessions else ""
         sentences.append(f"{capitalised(plural(figures.agents.kind))} for {each}: {listed}.")

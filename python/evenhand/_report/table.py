@@ -16,16 +16,16 @@ from .claims import proved
 from .figures import Figures
 from .grid import panels
 from .nouns import plural
-from .rows import CHANCES, bundle, figure_columns, in_a_list
+from .rows import CHANCES, bundle, figure_columns, holders, in_a_list, taken
 from .summary import notes, opening
-from .wording import counted, number, shown
+from .wording import counted, number, shown, with_rest
 
 WIDTH = 100
 _MOST_ROWS = 100
 # A school reads who got which choice as a list, and wants all of it.
 _MOST_ROWS_OF_CHOICES = 1000
-_LONGEST_AGENT = 30
-_NARROWEST_ITEMS = 30
+_LONGEST_AGENT, _LONGEST_ITEM = 30, 40
+_NARROWEST_LIST = 30
 # The bundles share this many lines, so that a few long ones are shown whole and many are cut short.
 _LINES = 200
 _MOST_LINES_EACH = 12
@@ -48,22 +48,29 @@ def fitted(figures: Figures, width: int) -> Table:
     """`as_text`, with the bundles wrapped to `width` columns."""
     agents, omitted, abridged = _choose_rows(figures)
     headings, columns = _columns(figures, agents)
-    taken = sum(
-        max(wcswidth(title) + 2, *map(wcswidth, "\n".join(cells).split("\n"))) + 2
-        for title, cells in zip(headings, columns, strict=False)
-    )
     if table := _as_grid(figures, agents, columns[0], width):
-        return Table(framed(figures, table, omitted, width), abridged)
-    room, lines = max(_NARROWEST_ITEMS, width - taken), _lines_each(agents)
-    bundles = [_wrap(figures, agent, room, lines) for agent in agents]
-    table = tabulate(
-        zip(*columns, [wrapped.text for wrapped in bundles], strict=True),
-        headings,
-        colalign=_sides(headings),
-        disable_numparse=True,
-    )
-    text = framed(figures, table, omitted, width)
+        return Table(_framed(figures, table, omitted, width), abridged)
+    room, lines = _room(headings, columns, width), _lines_each(agents)
+    bundles = [
+        _wrap(bundle(figures, agent, room * lines), figures.counts[agent], room, lines) for agent in agents
+    ]
+    table = _laid_out(headings, [*columns, [wrapped.text for wrapped in bundles]], _sides(headings))
+    text = _framed(figures, table, omitted, width)
     return Table(text, abridged or any(wrapped.abridged for wrapped in bundles))
+
+
+def by_item(figures: Figures, width: int) -> Table:
+    """The same with a row for each item and the agents that get it. It leaves none out."""
+    headings = [figures.items.kind, "taken", plural(figures.agents.kind)]
+    columns = [[shown(item, _LONGEST_ITEM) for item in figures.items.names], taken(figures)]
+    room = _room(headings, columns, width)
+    lists = [_wrap(agents, len(agents), room, len(agents)).text for agents in holders(figures)]
+    table = _laid_out(headings, [*columns, lists], _sides(headings)) if lists else ""
+    return Table(_framed(figures, table, [], width), False)
+
+
+def _laid_out(headings: list[str], columns: list[list[str]], sides: list[str]) -> str:
+    return tabulate(zip(*columns, strict=True), headings, colalign=sides, disable_numparse=True)
 
 
 def _as_grid(figures: Figures, agents: Positions, names: list[str], width: int) -> str:
@@ -76,14 +83,12 @@ def _as_grid(figures: Figures, agents: Positions, names: list[str], width: int) 
         columns += [[cells[agent] for agent in agents] for cells in numbers.values()]
         headings = [figures.agents.kind, *(session for session, _ in lists), *numbers]
         sides = ["left"] * (1 + len(lists)) + ["right"] * len(numbers)
-        tables.append(
-            tabulate(zip(names, *columns, strict=True), headings, colalign=sides, disable_numparse=True)
-        )
+        tables.append(_laid_out(headings, [names, *columns], sides))
     text = "\n\n".join(tables)
     return text if max(map(wcswidth, text.splitlines())) <= width else ""
 
 
-def framed(figures: Figures, table: str, omitted: list[str], width: int) -> str:
+def _framed(figures: Figures, table: str, omitted: list[str], width: int) -> str:
     """`table` between the answer and the notes."""
     above, changed, below = (
         [fill(sentence, width, subsequent_indent="  ", break_on_hyphens=False) for sentence in sentences]
@@ -156,23 +161,29 @@ def _sides(headings: list[str]) -> list[str]:
 
 
 def _listed(figures: Figures, agent: int, most: int) -> str:
-    entries = bundle(figures, agent, most)
-    rest = figures.counts[agent] - len(entries)
-    return ", ".join([*entries, f"and {rest:,} more"] if rest else entries) or "-"
+    return ", ".join(with_rest(bundle(figures, agent, most), figures.counts[agent])) or "-"
 
 
-def _wrap(figures: Figures, agent: int, room: int, most_lines: int) -> Table:
-    """An agent's items on lines that break only between items."""
-    count = int(figures.counts[agent])
+def _room(headings: list[str], columns: list[list[str]], width: int) -> int:
+    """What `columns` leave of `width` for the last column, which holds lists."""
+    used = sum(
+        max(wcswidth(title) + 2, *map(wcswidth, "\n".join(cells).split("\n"))) + 2
+        for title, cells in zip(headings, columns, strict=False)
+    )
+    return max(_NARROWEST_LIST, width - used)
+
+
+def _wrap(entries: list[str], total: int, room: int, most_lines: int) -> Table:
+    """The first of `total` entries, on lines that break only between entries."""
     lines: list[list[str]] = []
-    for entry in bundle(figures, agent, room * most_lines):
+    for entry in entries:
         if lines and wcswidth(", ".join([*lines[-1], entry])) < room:
             lines[-1].append(entry)
         elif len(lines) < most_lines:
             lines.append([entry])
         else:
             break
-    rest = count - sum(map(len, lines))
+    rest = total - sum(map(len, lines))
     if rest:
         while lines[-1] and wcswidth(", ".join([*lines[-1], f"and {rest:,} more"])) > room:
             lines[-1].pop()

@@ -1,16 +1,16 @@
 """The terms in force, in the user's nouns, for those who receive the page or the workbook."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from .._model.arrays import Positions
+from .._model.arrays import Positions, grouped
 from .._model.labels import Labels
 from .._model.problem import GroupLimits
 from .figures import Figures
 from .nouns import plural
-from .wording import capitalised, counted, name, number, series, shown
+from .wording import capitalised, counted, name, names, number, series, shown, with_rest
 
 # A list is cut short after this many entries. The saved result has them all.
 _LISTED = 60
@@ -53,12 +53,8 @@ def _scoring(figures: Figures) -> Iterator[Term]:
 
 
 def _quotas(figures: Figures) -> Iterator[Term]:
-    problem, agents, offered, sessions = (
-        figures.problem,
-        figures.agents,
-        figures.offered,
-        figures.problem.sessions,
-    )
+    problem, agents, offered = figures.problem, figures.agents, figures.offered
+    sessions = problem.sessions
     each, when = sessions or problem, " in a session" if sessions else ""
     if sessions:
         yield "Sessions", series(list(map(shown, sessions.names.names[:_LISTED])), len(sessions.names))
@@ -67,7 +63,10 @@ def _quotas(figures: Figures) -> Iterator[Term]:
     yield _each(agents, offered) + when, _limits(items, lows, highs, len(agents))
     if problem.closable is not None and problem.closable.any():
         items, closable = _alike_in_sessions(figures, problem.closable)
-        yield "May close", f"Any {items.kind}" if closable.all() else _names(items, np.flatnonzero(closable))
+        yield (
+            "May close",
+            f"Any {items.kind}" if closable.all() else names(items, np.flatnonzero(closable), _LISTED),
+        )
     if sessions and (sessions.max_repeats < len(sessions.names)).any():
         repeats = _limits(offered, 0 * sessions.max_repeats, sessions.max_repeats, len(sessions.names))
         yield f"Times that one {agents.kind} gets one {offered.kind}", repeats
@@ -102,7 +101,7 @@ def _pairs(figures: Figures) -> Iterator[Term]:
 
 
 def _groups(figures: Figures) -> Iterator[Term]:
-    groups = [group for group in figures.problem.groups if group.term == "groups"]
+    groups = figures.problem.stated_groups
     for group in groups[:_LISTED]:
         yield f"Group {shown(group.name)}", ". ".join(_group(figures, group))
     if len(groups) > _LISTED:
@@ -113,9 +112,9 @@ def _group(figures: Figures, group: GroupLimits) -> Iterator[str]:
     size, agents = len(group.items), figures.agents
     own = np.arange(len(agents)) if group.agents is None else group.agents
     members = Labels(agents.kind, [agents.names[at] for at in own.tolist()])
-    yield _names(figures.items, group.items)
+    yield names(figures.items, group.items, _LISTED)
     if group.agents is not None:
-        yield f"Only for {counted(len(own), agents.kind) if figures.private else _names(agents, own)}"
+        yield f"Only for {counted(len(own), agents.kind) if figures.private else names(agents, own, _LISTED)}"
     if group.min_items[own].any() or (group.max_items[own] < size).any():
         yield f"For each {agents.kind}: {_limits(members, group.min_items[own], group.max_items[own], size)}"
     if group.min_size is not None and group.max_size is not None:
@@ -158,7 +157,7 @@ def _money(figures: Figures) -> Iterator[Term]:
     money = ledger.money
     if money.cash:
         yield "Cash to share" if money.cash > 0 else "Rent to pay", ledger.text(ledger.cents(abs(money.cash)))
-    if np.isfinite(money.max_payment).any():
+    if ledger.has_limits:
         stated = _for_each(
             figures.agents,
             lambda most: "no limit" if most == np.inf else ledger.text(ledger.cents(most)),
@@ -185,26 +184,21 @@ def _range(low: float, high: float, unlimited: float) -> str:
 
 def _for_each(labels: Labels, spell: Callable[..., str], *columns: Any) -> str:
     """Entries by label, with those that are alike put together: "2 for Ada; 1 for the others"."""
-    alike: dict[tuple[float, ...], list[int]] = {}
-    for position, entry in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-        alike.setdefault(entry, []).append(position)
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    alike = grouped((entry, position) for position, entry in enumerate(rows))
     if len(alike) <= 1:
         return spell(*next(iter(alike))) if alike else "none"
     commonest = max(alike, key=lambda entry: len(alike[entry]))
     others = [f"{spell(*commonest)} for the others"] if len(alike[commonest]) > 3 else []
     entries = [entry for entry in alike if entry != commonest or not others]
     room = max(1, _LISTED // len(entries))
-    phrases = [f"{spell(*entry)} for {_names(labels, alike[entry], room)}" for entry in entries[:_LISTED]]
+    phrases = [f"{spell(*entry)} for {names(labels, alike[entry], room)}" for entry in entries[:_LISTED]]
     return "; ".join([*phrases, *(others if len(entries) <= _LISTED else ["and so on"])])
-
-
-def _names(labels: Labels, positions: Sequence[int] | Positions, most: int = _LISTED) -> str:
-    return series([name(labels, int(at)) for at in positions[:most]], len(positions))
 
 
 def _listed_sets(labels: Labels, sets: Any) -> str:
     room = max(2, _LISTED // len(sets))
-    return _cut([_names(labels, members, room) for members in sets[:_LISTED]], len(sets))
+    return "; ".join(with_rest([names(labels, members, room) for members in sets[:_LISTED]], len(sets)))
 
 
 def _listed_pairs(figures: Figures, agents: Positions, items: Positions) -> str:
@@ -213,11 +207,5 @@ def _listed_pairs(figures: Figures, agents: Positions, items: Positions) -> str:
         return counted(len(agents), "pair")
     order = np.argsort(agents, kind="stable")[:_LISTED]
     pairs = zip(agents[order].tolist(), items[order].tolist(), strict=True)
-    return _cut(
-        [f"{name(figures.items, item)} for {name(figures.agents, agent)}" for agent, item in pairs],
-        len(agents),
-    )
-
-
-def _cut(phrases: list[str], total: int) -> str:
-    return "; ".join([*phrases, f"and {total - len(phrases):,} more"] if total > len(phrases) else phrases)
+    phrases = [f"{name(figures.items, item)} for {name(figures.agents, agent)}" for agent, item in pairs]
+    return "; ".join(with_rest(phrases, len(agents)))

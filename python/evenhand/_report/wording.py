@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from decimal import ROUND_CEILING, Decimal
+from itertools import islice
 
-from .._model.labels import Labels
+from .._model.arrays import Positions
+from .._model.labels import LISTED, Labels
+from .._model.problem import Problem
 from .nouns import plural
 
 # Controls, surrogates and line separators; the marks that reverse the text around them; and the two
@@ -82,7 +85,28 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def series(phrases: Sequence[str], total: int) -> str:
-    """The first of `total` things: "a, b and c", or "a, b and 7 more"."""
+def series(phrases: Sequence[str], total: int = 0) -> str:
+    """Things in a sentence: "a, b and c". If they are the first of `total`: "a, b and 7 more"."""
     parts = [*phrases, f"{total - len(phrases):,} more"] if total > len(phrases) else list(phrases)
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def with_rest(entries: Sequence[str], total: int) -> list[str]:
+    """The first of `total` entries of a list, and then "and 7 more" if there are others."""
+    return [*entries, f"and {total - len(entries):,} more"] if total > len(entries) else list(entries)
+
+
+def names(labels: Labels, positions: Sequence[int] | Positions, most: int = LISTED) -> str:
+    """The series of these agents or items, cut short after `most`."""
+    return series([name(labels, int(at)) for at in positions[:most]], len(positions))
+
+
+def quoted(labels: Collection[Hashable], most: int = 3) -> str:
+    """The same for a note on a file, where labels are quoted."""
+    return series(list(map(repr, islice(labels, most))), len(labels))
+
+
+def with_nouns(problem: Problem) -> list[Labels]:
+    """The agents and the items, with the user's nouns as their kinds."""
+    sides = zip((problem.agents, problem.items), problem.captions, strict=True)
+    return [labels.as_kind(printable(caption.noun or labels.kind)) for labels, caption in sides]

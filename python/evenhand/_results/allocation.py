@@ -16,7 +16,7 @@ from .._model.frozen import FrozenDict, FrozenList
 from .._model.instance import Instance, problem_of
 from .._model.labels import check_choice
 from .._model.money import Money
-from .._model.previous import Change, changes
+from .._model.previous import moves
 from .._model.public import public
 from .._model.record import Record
 from .._model.shares import shares_of
@@ -62,9 +62,13 @@ class Allocation(Result):
         return [self.items[item] for item in np.flatnonzero(copies == 0).tolist()]
 
     @property
-    def changes(self) -> list[Change]:
+    def changes(self) -> list[tuple[Hashable, list[Hashable], list[Hashable]]]:
         """Beside `previous`: each agent whose bundle changed, the items that it lost, and those gained."""
-        return changes(problem_of(self.instance), shares_of(self.assignment))
+        problem = problem_of(self.instance)
+        return [
+            (self.agents[agent], problem.items.at(lost), problem.items.at(gained))
+            for agent, lost, gained in moves(problem, shares_of(self.assignment))
+        ]
 
     def envy(self, weighted: bool = False) -> Floats:
         """Agents x agents: what agent `i` thinks the bundle of `j` is worth, minus what its own is.

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._model.errors import InputError
-from ..._model.labels import near_match
+from ..._model.labels import LISTED, near_match
 from ..._report.wording import series, shown
 from ..options import ReadOptions
 from ..text.decoding import folded, tidy
@@ -19,8 +19,6 @@ from ..text.numbers import Kind
 
 # Readings are proposed from this many rows, so that a large table of values is not searched for rankings.
 SAMPLED = 300
-# A message lists this many rows or columns, then counts the rest.
-_LISTED = 8
 _LETTERS = re.compile(r"([A-Z]{1,4})(?::([A-Z]{1,4}))?")
 
 
@@ -110,24 +108,24 @@ class Sheet:
 
     def describe(self, *columns: int) -> str:
         """Columns in a message: "column C ('Name')"."""
-        if len(columns) > _LISTED:
+        if len(columns) > LISTED:
             return self.outline(columns)
         headings = (self.headings[at] and f" ({shown(self.headings[at], 30)!r})" for at in columns)
         phrases = list(map(str.__add__, map(self.body.letter, columns), headings))
-        return f"column{'s' * (len(columns) > 1)} {series(phrases, len(phrases))}"
+        return f"column{'s' * (len(columns) > 1)} {series(phrases)}"
 
     def outline(self, columns: Sequence[int]) -> str:
         """Columns by their letters alone: "columns B to F and H"."""
         runs = [run.replace(":", " to ") for run in self._runs(columns)]
-        return f"column{'s' * (len(columns) > 1)} {series(runs, len(runs))}"
+        return f"column{'s' * (len(columns) > 1)} {series(runs)}"
 
     def spell(self, columns: Sequence[int]) -> list[str]:
         """Columns as an option names them: by heading if that is plain, and else by letter."""
-        headings = [self.headings[at] for at in columns[:_LISTED]]
+        headings = [self.headings[at] for at in columns[:LISTED]]
         is_plain = all(
             re.fullmatch(r"\w[\w ]{0,19}", text) and self.headings.count(text) == 1 for text in headings
         )
-        if is_plain and len(columns) <= _LISTED:
+        if is_plain and len(columns) <= LISTED:
             return headings
         taken = set(map(folded, self.headings))
         return [f"{run}:{run}" if run.lower() in taken else run for run in self._runs(columns)]
@@ -153,7 +151,7 @@ class Sheet:
         exact = [at for at, heading in enumerate(self.headings) if heading == name]
         alike = exact or [at for at, heading in enumerate(self.headings) if folded(heading) == folded(name)]
         if len(alike) > 1:
-            letters = " and ".join(map(self.body.letter, alike[:_LISTED]))
+            letters = " and ".join(map(self.body.letter, alike[:LISTED]))
             raise InputError(f"{option}: {letters} are each headed {name!r}; give the letter of one")
         if not alike and (span := _LETTERS.fullmatch(name)):
             low, high = (
@@ -168,7 +166,7 @@ class Sheet:
 
 def describe_rows(lines: Sequence[int]) -> str:
     """Rows in a message: "rows 2, 5 and 9"."""
-    return f"row{'s' * (len(lines) > 1)} {series(list(map(str, lines[:_LISTED])), len(lines))}"
+    return f"row{'s' * (len(lines) > 1)} {series(list(map(str, lines[:LISTED])), len(lines))}"
 
 
 def split_question(heading: str) -> tuple[str | None, str]:
