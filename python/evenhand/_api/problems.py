@@ -7,13 +7,12 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from .. import _core
-from .._model.errors import InfeasibleError, InputError, SolverError
+from .._model.errors import InputError, SolverError
 from .._model.instance import Instance, problem_of
 from .._model.labels import check_choice
 from .._model.problem import Problem
 from .clock import is_hurried
-from .obstacles import infeasible
-from .seats import about_seats
+from .infeasibility import infeasible
 
 Rule: TypeAlias = Literal["leximin", "egalitarian", "proportional", "nash"]
 WholeRule: TypeAlias = Literal["leximin", "egalitarian", "nash"]
@@ -65,6 +64,4 @@ def blaming(problem: Problem) -> Iterator[None]:
                 f"no allocation within the {' and '.join(problem.general_terms)} was found in time, and none "
                 "is ruled out; try a longer time_limit, or looser terms"
             ) from None
-        error = infeasible(problem, obstacle)
-        reason = str(error) if problem.required is None else f"with the required pairs given out, {error}"
-        raise InfeasibleError(about_seats(problem, reason), agents=error.agents, items=error.items) from None
+        raise infeasible(problem, obstacle) from None

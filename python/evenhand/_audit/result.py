@@ -11,7 +11,7 @@ from .._model.arrays import Floats
 from .._model.frozen import LockedArrays
 from .._model.instance import Instance, problem_of
 from .._model.public import public
-from .._report.spelling import Spelling
+from .._report.json_labels import JsonLabels
 from .._report.wording import counted, number, shown, with_nouns
 
 COMPARISONS = "envy_free", "ef1", "efx", "proportional", "prop1"
@@ -74,7 +74,7 @@ class Audit(LockedArrays):
             InputError: Two labels would be written alike, as 1 and "1" are.
         """
         problem = problem_of(self.instance)
-        agents, items = Spelling(problem.agents).keys, Spelling(problem.items).keys
+        agents, items = JsonLabels(problem.agents).keys, JsonLabels(problem.items).keys
 
         def by_agent(numbers: Floats) -> dict[str, float | None]:
             return dict(zip(agents, np.where(np.isnan(numbers), None, numbers + 0.0).tolist(), strict=True))  # type: ignore[call-overload]

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from .._files.doubt import Doubt
 from .._model.errors import EvenhandError, SolverError, VerificationError
-from .allocate import run_allocate
 from .arguments import parse_arguments
 from .audit import run_audit
+from .divide import run_divide
 from .messages import ask, complain
 from .verify import run_verify
 
@@ -24,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parse_arguments(argv)
         arguments.argv = argv
-        {"audit": run_audit, "verify": run_verify}.get(arguments.command, run_allocate)(arguments)
+        {"audit": run_audit, "verify": run_verify}.get(arguments.command, run_divide)(arguments)
         sys.stdout.flush()
     except VerificationError as error:
         return complain(f"not verified: {error}", _FAILED)

@@ -7,7 +7,7 @@ from pathlib import Path
 from .._audit.audit import audit
 from .._files.terms.pair_file import read_allocation
 from .._model.instance import problem_of
-from .allocate import open_instance
+from .divide import open_instance
 from .messages import say
 from .terms import files_read, load_file
 from .writing import check_targets, write_atomically

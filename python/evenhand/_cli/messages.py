@@ -7,9 +7,9 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._files.account import first_agent, size_of
 from .._files.doubt import Doubt
 from .._files.source import Source
+from .._files.summary import first_agent, size_of
 from .._report.wording import printable
 
 _QUOTED = r"""(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""

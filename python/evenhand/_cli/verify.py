@@ -10,11 +10,11 @@ import numpy as np
 from .._files.saved import Saved, check_saved, open_saved
 from .._files.text.json_text import as_labels
 from .._model.forbidden import forbidden_pairs
-from .._report.claims import proved, verdict
 from .._report.figures import Figures
+from .._report.json_labels import JsonLabels
 from .._report.saved_terms import terms_of
-from .._report.spelling import Spelling
 from .._report.summary import answer, headline, leftovers, notes
+from .._report.verdict import proved, verdict
 from .._report.wording import counted, printable, series, shown
 from .messages import as_flags, understood
 
@@ -50,7 +50,7 @@ def run_verify(arguments: Namespace) -> None:
 def _terms(saved: Saved) -> list[str]:
     """Whatever shapes the problem and is not the default, the reading of the file included."""
     problem = saved.problem
-    terms = terms_of(problem, Spelling(problem.agents), Spelling(problem.items))
+    terms = terms_of(problem, JsonLabels(problem.agents), JsonLabels(problem.items))
     lines = [f"{name}: {_spell(terms[name])}" for name, usual in _DEFAULTS.items() if terms[name] != usual]
     lines += [f"{name}: {_spell(terms[name])}" for name in _WHEN_IN_FORCE if name in terms]
     lines += _money(saved.document.get("money"))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._model.arrays import Floats, Positions
+from .._model.arrays import Positions
 from .._model.errors import InputError
 from .._model.labels import Labels
 from .._model.valuations import Parsed
@@ -51,7 +51,7 @@ def with_scores_added(source: Source, other: Source, origin: str, weight: float)
         raise InputError(f"{origin} has no pair of an agent and an item of the main file")
     agents, rows = _joined(source.parsed.agents, other.parsed.agents, origin)
     items, columns = _joined(source.parsed.items, other.parsed.items, origin)
-    own, (row, column, added) = _entries(source.parsed), _entries(other.parsed)
+    own, (row, column, added) = source.parsed.entries(), other.parsed.entries()
     with np.errstate(over="ignore", invalid="ignore"):
         weighted = np.where(np.isinf(added), added, weight * added)
     if (np.isinf(weighted) & ~np.isinf(added)).any():
@@ -98,12 +98,3 @@ def _joined(own: Labels, other: Labels, origin: str) -> tuple[Labels, Positions]
     ]
     joined = Labels(own.kind, tuple(dict.fromkeys([*own.names, *found])))
     return joined, joined.positions(found, origin)
-
-
-def _entries(parsed: Parsed) -> tuple[Positions, Positions, Floats]:
-    if isinstance(values := parsed.values, np.ndarray):
-        rows, columns = np.nonzero(~np.isnan(values))
-        return rows, columns, values[rows, columns]
-    stored = values.tocoo()
-    given = ~np.isnan(stored.data)
-    return stored.row[given].astype(np.int64), stored.col[given].astype(np.int64), stored.data[given]

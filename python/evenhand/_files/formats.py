@@ -9,12 +9,12 @@ import numpy as np
 
 from .._model.errors import InputError
 from .added_scores import with_scores_added
-from .advice import Reader, advised
 from .doubt import AMONG_TWO, Doubt, Offer
 from .file_errors import naming
 from .layouts.array import read_array
 from .layouts.json_instance import read_json
 from .layouts.preflib import is_preflib, read_preflib
+from .offers import Reader, advised
 from .one_list import read_json_list, shared_among
 from .options import ReadOptions
 from .places import as_ranks, look_like_places

@@ -31,15 +31,15 @@ def as_ranks(source: Source) -> Source:
     _, agents, items = source.parsed
     notes = [*source.notes, "numbers taken as places, 1 the best"]
     locate = source.locate or (lambda agent, item: f"{source.parsed.describe(agent, item)} is no place")
-    pairs = checked_places(source.parsed.entries(), locate, notes)
+    pairs = _checked_places(source.parsed.entries(), locate, notes)
     ranked = ranked_source(pairs, agents, items, notes)
     return replace(source, parsed=ranked.parsed, notes=notes, places=ranked.places, implied={}, locate=None)
 
 
-def checked_places(
+def _checked_places(
     pairs: tuple[Positions, Positions, Floats], locate: Callable[[int, int], str], notes: list[str]
 ) -> tuple[Positions, Positions, Floats]:
-    """`pairs` without those that are blank or 0, which are unranked. Any other place is 1 or more."""
+    """`pairs` without those that are 0, which are unranked. Any other place is 1 or more."""
     rows, columns, marks = pairs
     if (wrong := ((marks < 1) & (marks != 0) & (marks != -np.inf)) | (marks == np.inf)).any():
         at = wrong.argmax()
@@ -52,8 +52,7 @@ def checked_places(
                 "choice or no choice; count places from 1, and leave an unranked item blank"
             )
         notes.append("0 taken as unranked")
-    kept = ~zero & ~np.isnan(marks)
-    return rows[kept], columns[kept], marks[kept]
+    return rows[~zero], columns[~zero], marks[~zero]
 
 
 def look_like_places(values: "Floats | sparse.csc_array[np.float64] | sparse.csr_array[np.float64]") -> bool:

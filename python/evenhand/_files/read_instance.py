@@ -14,9 +14,11 @@ from .added_scores import beside
 from .doubt import Doubt
 from .file_errors import naming
 from .formats import Contents
-from .options import ReadOptions
+from .options import COLUMN_LISTS, ReadOptions
 from .text.decoding import MOST_BYTES
 from .with_terms import load
+
+_EMPTY_IF_NONE = ("words", "add", *COLUMN_LISTS)
 
 
 def read_instance(
@@ -90,36 +92,15 @@ def read_instance(
         ImportError: The file is a workbook, and the library that reads it is not installed.
     """
     file = _as_json(path) if isinstance(path, dict) else _contents(path) if hasattr(path, "read") else path
+    given = locals() | {"add": beside(file, add)}
+    options = given.keys() & ReadOptions.__annotations__
     reading = ReadOptions(
-        transpose=transpose,
-        chores=chores,
-        words={} if words is None else words,
-        layout=layout,
-        header=header,
-        names=names,
-        totals=totals,
-        skip_rows=skip_rows,
-        ignore=ignore,
-        sheet=sheet,
-        decimal=decimal,
-        delimiter=delimiter,
-        encoding=encoding,
-        ranks=ranks,
-        columns=() if columns is None else columns,
-        unranked=unranked,
-        keep_last=keep_last,
-        agent_columns=() if agent_columns is None else agent_columns,
-        value_columns=() if value_columns is None else value_columns,
-        choice_columns=() if choice_columns is None else choice_columns,
-        header_rows=header_rows,
-        session_column=session_column,
-        among=among,
-        add={} if add is None else beside(file, add),
+        **{name: given[name] for name in options if given[name] is not None or name not in _EMPTY_IF_NONE}
     )
     try:
-        source, _, given = load(file, reading, terms)
+        source, _, resolved = load(file, reading, terms)
         with naming(file):
-            instance = source.instance(given)
+            instance = source.instance(resolved)
     except Doubt as doubt:
         raise InputError(str(doubt)) from None
     for warning in source.warnings:

@@ -25,8 +25,8 @@ from .._model.shares import matrix_of
 from .._proof.verify import verify
 from .._report.document import checksum, fingerprint
 from .._report.formats import FORMAT_1_TERMS, FORMAT_VERSION
+from .._report.json_labels import JsonLabels
 from .._report.saved_terms import terms_of
-from .._report.spelling import Spelling
 from .file_errors import naming
 from .formats import read_source
 from .options import ReadOptions
@@ -119,7 +119,7 @@ def _opened(
             source, how = read_source(path, ReadOptions(items=listed)), ReadOptions(items=listed)
     with _fitting():
         offered = session_items(source.parsed.items, as_labels(terms.get("sessions")))
-    agents, items = Spelling(source.parsed.agents), Spelling(offered)
+    agents, items = JsonLabels(source.parsed.agents), JsonLabels(offered)
     _check_labels(document["agents"], agents)
     _check_labels(document["items"], items)
     kept = [name for name in source.replaced_by(terms) if name not in replaced]
@@ -151,7 +151,7 @@ def _fitting() -> Iterator[None]:
 
 def check_made_for(document: dict[str, Any], problem: Problem) -> None:
     """Refuse a result whose labels or terms are not those of `problem`."""
-    agents, items = Spelling(problem.agents), Spelling(problem.items)
+    agents, items = JsonLabels(problem.agents), JsonLabels(problem.items)
     _check_labels(document["agents"], agents, "the instance")
     _check_labels(document["items"], items, "the instance")
     saved = _object(document["terms"], "terms", FORMAT_1_TERMS, optional=_LATER_TERMS)
@@ -169,7 +169,7 @@ def check_saved(document: dict[str, Any], problem: Problem) -> Record:
     """The allocation that was saved, once every claim in it is found true."""
     if document["values_sha256"] != fingerprint(problem):
         raise VerificationError("the result was made from other values or forbidden pairs than these")
-    agents, items = Spelling(problem.agents), Spelling(problem.items)
+    agents, items = JsonLabels(problem.agents), JsonLabels(problem.items)
     whole = _bundles(document["bundles"], agents, items)
     result = Record(
         **_claims(document, problem, document["rule"], agents),
@@ -195,7 +195,7 @@ def check_saved(document: dict[str, Any], problem: Problem) -> Record:
     return result
 
 
-def _money(given: Any, problem: Problem, agents: Spelling) -> Money:
+def _money(given: Any, problem: Problem, agents: JsonLabels) -> Money:
     entries = _object(given, "money", Money._fields)
     limits = _object(entries["max_payment"], "max_payment", optional=agents.keys)
     with _fitting():
@@ -204,7 +204,7 @@ def _money(given: Any, problem: Problem, agents: Spelling) -> Money:
 
 
 def _fractional(
-    document: dict[str, Any], problem: Problem, agents: Spelling, items: Spelling
+    document: dict[str, Any], problem: Problem, agents: JsonLabels, items: JsonLabels
 ) -> Record | None:
     if document["fractional"] is None:
         return None
@@ -269,12 +269,12 @@ def _numbers(given: Any, name: str) -> Floats:
     raise VerificationError(f"{name} must hold only finite numbers")
 
 
-def _by_label(given: Any, spelling: Spelling, name: str) -> Floats:
+def _by_label(given: Any, spelling: JsonLabels, name: str) -> Floats:
     entries = _object(given, name, spelling.keys)
     return _numbers([entries[key] for key in spelling.keys], name)
 
 
-def _check_labels(given: Any, spelling: Spelling, other: str = "the file") -> None:
+def _check_labels(given: Any, spelling: JsonLabels, other: str = "the file") -> None:
     labels: Labels = spelling.labels
     if len(_list(given, f"{labels.kind}s")) != len(labels):
         raise VerificationError(f"the result has {len(given):,} {labels.kind}s, but {other} {len(labels):,}")
@@ -285,7 +285,7 @@ def _check_labels(given: Any, spelling: Spelling, other: str = "the file") -> No
             )
 
 
-def _term(name: str, given: Any, agents: Spelling, items: Spelling) -> Any:
+def _term(name: str, given: Any, agents: JsonLabels, items: JsonLabels) -> Any:
     """A saved term as `Instance` takes it."""
     if not isinstance(given, dict):
         return given if name == "sizes" else as_labels(given)
@@ -293,19 +293,19 @@ def _term(name: str, given: Any, agents: Spelling, items: Spelling) -> Any:
         return {key: _group(entry, agents, items) for key, entry in given.items()}
     spelling = items if name.endswith("copies") or name == "sizes" else agents
     if name == "max_repeats" and isinstance(items.labels, SessionItems):
-        spelling = Spelling(items.labels.offered)
+        spelling = JsonLabels(items.labels.offered)
     entries = _object(given, f"terms.{name}", optional=spelling.keys)
     return {
         spelling.labels.names[spelling.positions[key]]: as_labels(entry) for key, entry in entries.items()
     }
 
 
-def _group(given: Any, agents: Spelling, items: Spelling) -> Group:
+def _group(given: Any, agents: JsonLabels, items: JsonLabels) -> Group:
     entries = _object(given, "a group", _GROUP, optional=[part.name for part in fields(Group)])
     return Group(**{name: _term(name, entry, agents, items) for name, entry in entries.items()})
 
 
-def _claims(saved: dict[str, Any], problem: Problem, rule: str | None, agents: Spelling) -> dict[str, Any]:
+def _claims(saved: dict[str, Any], problem: Problem, rule: str | None, agents: JsonLabels) -> dict[str, Any]:
     return {
         "problem": problem,
         "rule": rule,
@@ -336,13 +336,13 @@ def _evidence(given: Any, default: object, name: str) -> Any:
     return given
 
 
-def _bundles(given: Any, agents: Spelling, items: Spelling) -> Shares:
+def _bundles(given: Any, agents: JsonLabels, items: JsonLabels) -> Shares:
     bundles = _object(given, "bundles", agents.keys)
     lists = [_list(bundles[key], f"the bundle of {key!r}") for key in agents.keys]
-    return Shares.whole(*_pairs([list(map(Spelling.key, bundle)) for bundle in lists], items, "bundles"))
+    return Shares.whole(*_pairs([list(map(JsonLabels.key, bundle)) for bundle in lists], items, "bundles"))
 
 
-def _shares(given: Any, agents: Spelling, items: Spelling) -> Shares:
+def _shares(given: Any, agents: JsonLabels, items: JsonLabels) -> Shares:
     shares = _object(given, "shares", agents.keys)
     rows = [shares[key] for key in agents.keys]
     if not all(isinstance(row, dict) for row in rows):
@@ -351,7 +351,7 @@ def _shares(given: Any, agents: Spelling, items: Spelling) -> Shares:
     return Shares(*_pairs(rows, items, "shares"), amounts)
 
 
-def _pairs(rows: list[Any], items: Spelling, name: str) -> tuple[Any, Any]:
+def _pairs(rows: list[Any], items: JsonLabels, name: str) -> tuple[Any, Any]:
     try:
         columns = np.array([items.positions[key] for row in rows for key in row], np.int64)
     except KeyError as error:

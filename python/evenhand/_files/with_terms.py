@@ -11,9 +11,9 @@ import numpy as np
 
 from .._model.errors import InputError
 from .._model.labels import Labels
-from .._model.spellings import misspelled
+from .._model.misspellings import refuse_misspelled
 from .formats import read_source
-from .label_lookup import Names
+from .label_lookup import Names, item_names
 from .options import ReadOptions
 from .rosters import with_added
 from .source import Source
@@ -22,7 +22,6 @@ from .terms.eligibility import matching_heading
 from .terms.number_file import is_table_of_sizes, read_number_file
 from .terms.resolve import Resolver
 from .terms.side_table import SideFiles
-from .terms.spelled import item_names
 from .terms.stated import (
     FOR_ITEMS,
     NUMBERS,
@@ -185,8 +184,9 @@ def _unknown(term: ByName, names: Names) -> list[str]:
     labels = names.labels
     found = {text: names.get(text) for text in term.listed or term.numbers}
     unknown, met = [text for text, label in found.items() if label is None], set(found.values())
-    if slip := misspelled(unknown, [label for label in labels.names if label not in met]):
-        raise InputError(f"{term.origin}: unknown {labels.kind} {slip[0]!r}; did you mean {slip[1]!r}?")
+    refuse_misspelled(
+        term.origin, labels.kind, unknown, [label for label in labels.names if label not in met]
+    )
     if term.is_file and len(unknown) == len(found):
         names.find(unknown[0], term.origin)
     return unknown

@@ -10,17 +10,16 @@ from .closing import read_copies
 from .errors import InfeasibleError, InputError
 from .forbidden import missing_of, restrict
 from .group import Group
-from .item_sets import read_conflicts, read_groups
 from .labels import Labels
 from .previous import read_max_changes, read_previous, read_priorities
 from .problem import GroupLimits, Problem
 from .required import with_required
 from .sessions import in_sessions, with_sessions
+from .sets import read_conflicts, read_groups, read_sets
 from .shares import matrix_of
 from .sizes import read_size_limits, read_sizes
 from .table import Table
 from .terms import read_baselines, read_entitlements, read_quota
-from .ties import read_sets
 from .valuations import Parsed, parse
 
 
@@ -119,9 +118,7 @@ def arguments_of(problem: Problem) -> tuple[Valuations, Terms]:
     """Valuations and terms that make `problem` again."""
     agents, items, sessions = problem.agents, problem.items, problem.sessions
     each = sessions or problem
-    return problem.table.values, Terms(
-        agents=None if problem.agents.are_positions else problem.agents.names,
-        items=None if problem.items.are_positions else problem.items.names,
+    return problem.table.values, labels_as_terms(agents, items) | Terms(
         normalize=problem.normalize,
         entitlements=problem.entitlements,
         baselines=problem.baselines,
@@ -146,6 +143,14 @@ def arguments_of(problem: Problem) -> tuple[Valuations, Terms]:
         previous=problem.previous and matrix_of(problem.previous, problem.shape),
         max_changes=problem.max_changes,
         priorities=problem.priorities,
+    )
+
+
+def labels_as_terms(agents: Labels, items: Labels) -> Terms:
+    """The arguments `agents` and `items` that give these labels."""
+    return Terms(
+        agents=None if agents.are_positions else agents.names,
+        items=None if items.are_positions else items.names,
     )
 
 

@@ -9,8 +9,8 @@ from .arguments import Rankings, Terms
 from .cells import by_label, check_size, is_sequence
 from .errors import InputError
 from .labels import Labels, near_match
+from .misspellings import refuse_misspelled
 from .rankings import value_places
-from .spellings import misspelled
 from .valuations import Parsed
 
 
@@ -81,6 +81,5 @@ def _only_in_terms(ranked: Mapping[Hashable, int], terms: Terms) -> list[Hashabl
     """The items that have copies though nobody ranked them."""
     named = {name: None for name, _ in by_label(terms.get("max_copies")) or ()}
     added = [name for name in named if name not in ranked]
-    if slip := misspelled(added, [name for name in ranked if name not in named]):
-        raise InputError(f"max_copies: unknown item {slip[0]!r}; did you mean {slip[1]!r}?")
+    refuse_misspelled("max_copies", "item", added, [name for name in ranked if name not in named])
     return added

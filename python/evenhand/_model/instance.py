@@ -8,7 +8,7 @@ import numpy as np
 
 from .arguments import Conflicts, Earlier, Missing, Pairs, Rankings, Sets, Terms, Unranked, Valuations
 from .arrays import Floats, Positions
-from .building import arguments_of, build_problem, check_unchanged
+from .building import arguments_of, build_problem, check_unchanged, labels_as_terms
 from .captions import Caption, Column
 from .cells import Label, Numbers, Row, check_size
 from .choices import parse_rankings
@@ -108,34 +108,8 @@ class Instance:
     ) -> None:
         if is_document(valuations):
             raise InputError("this dict is laid out like a JSON file; pass it to read_instance instead")
-        terms = Terms(
-            agents=agents,
-            items=items,
-            normalize=normalize,
-            entitlements=entitlements,
-            baselines=baselines,
-            forbidden=forbidden,
-            missing=missing,
-            min_items=min_items,
-            max_items=max_items,
-            min_copies=min_copies,
-            max_copies=max_copies,
-            required=required,
-            groups=groups,
-            conflicts=conflicts,
-            may_close=may_close,
-            sizes=sizes,
-            min_size=min_size,
-            max_size=max_size,
-            together=together,
-            apart=apart,
-            linked=linked,
-            sessions=sessions,
-            max_repeats=max_repeats,
-            previous=previous,
-            max_changes=max_changes,
-            priorities=priorities,
-        )
+        given = locals()
+        terms = cast(Terms, {name: given[name] for name in Terms.__annotations__})
         self._problem = build_problem(valuations, terms)
 
     @staticmethod
@@ -180,7 +154,7 @@ class Instance:
         if terms.get("agents") is not None:
             raise InputError("agents cannot be given, because among says who they are")
         parsed = parse_costs(costs, among, terms.get("items"))
-        return as_instance(parsed.values, **(terms | _labels_of(parsed)))
+        return as_instance(parsed.values, **(terms | labels_as_terms(parsed.agents, parsed.items)))
 
     @property
     def agents(self) -> tuple[Hashable, ...]:
@@ -289,16 +263,9 @@ def ranked_instance(parsed: Parsed, places: int, terms: Terms) -> Instance:
     parsed = in_sessions(parsed, terms.get("sessions"))
     quotas = one_each(terms, parsed.agents, parsed.items)
     parsed, places = ranked_first(parsed, places, np.asarray(quotas["max_items"]))
-    instance = as_instance(parsed.values, **(terms | _labels_of(parsed) | quotas))
+    instance = as_instance(parsed.values, **(terms | labels_as_terms(parsed.agents, parsed.items) | quotas))
     vars(instance)["_problem"] = replace(problem_of(instance), places=places)
     return instance
-
-
-def _labels_of(parsed: Parsed) -> Terms:
-    return Terms(
-        agents=None if parsed.agents.are_positions else parsed.agents.names,
-        items=None if parsed.items.are_positions else parsed.items.names,
-    )
 
 
 def is_document(given: object) -> bool:

@@ -40,3 +40,10 @@ class Table:
     def row(self, agent: int, items: Positions) -> Floats:
         """One agent's values for these items."""
         return self.at(np.full(len(items), agent), items)
+
+
+def has_blanks(values: "Floats | sparse.csc_array[np.float64]") -> bool:
+    """Whether any cell is NaN, or is absent from a sparse matrix."""
+    if isinstance(values, np.ndarray):
+        return bool(np.isnan(values).any())
+    return bool(values.nnz < values.shape[0] * values.shape[1] or np.isnan(values.data).any())

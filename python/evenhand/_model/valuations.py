@@ -33,7 +33,8 @@ class Parsed(NamedTuple):
             agents, items = np.nonzero(~np.isnan(self.values))
             return agents, items, self.values[agents, items]
         stored = self.values.tocoo()
-        return stored.row.astype(np.int64), stored.col.astype(np.int64), stored.data
+        given = ~np.isnan(stored.data)
+        return stored.row[given].astype(np.int64), stored.col[given].astype(np.int64), stored.data[given]
 
 
 def parse(

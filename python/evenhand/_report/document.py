@@ -15,8 +15,8 @@ from .._model.proof import Proof
 from .._model.record import Record
 from .figures import Figures
 from .formats import oldest_format
+from .json_labels import JsonLabels
 from .saved_terms import terms_of
-from .spelling import Spelling
 
 # A dense matrix is scanned in blocks of about this many cells, so that it is never copied whole.
 _BLOCK = 1_000_000
@@ -25,7 +25,7 @@ _BLOCK = 1_000_000
 def document(result: Record, reading: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """`result` with its terms and proof. `reading` holds the options with which its file was read."""
     problem, figures = result.problem, Figures(result)
-    agents, items = Spelling(problem.agents), Spelling(problem.items)
+    agents, items = JsonLabels(problem.agents), JsonLabels(problem.items)
     saved: dict[str, Any] = {"rule": result.rule}
     if result.whole:
         held = [items.entries[item] for item in figures.shares.items.tolist()]
@@ -56,7 +56,7 @@ def document(result: Record, reading: Mapping[str, Any] | None = None) -> dict[s
     return saved | {"sha256": checksum(saved)}
 
 
-def _fields_of_format_3(result: Record, agents: Spelling) -> dict[str, Any]:
+def _fields_of_format_3(result: Record, agents: JsonLabels) -> dict[str, Any]:
     """These are left out where they say nothing, and so is the limit of an agent that has none."""
     entries: dict[str, Any] = {"seed": result.seed, "interrupted": result.interrupted or None}
     if result.money is not None:
@@ -98,7 +98,7 @@ def _stored(problem: Problem) -> Iterator[tuple[Positions, Floats]]:
         yield cells, table.at(cells % height, cells // height)
 
 
-def _fractional(split: Figures, agents: Spelling, items: Spelling) -> dict[str, Any]:
+def _fractional(split: Figures, agents: JsonLabels, items: JsonLabels) -> dict[str, Any]:
     keys, amounts = [items.keys[item] for item in split.shares.items.tolist()], split.shares.amounts.tolist()
     shares = {
         key: dict(zip(keys[split.of(agent)], amounts[split.of(agent)], strict=True))
@@ -107,7 +107,7 @@ def _fractional(split: Figures, agents: Spelling, items: Spelling) -> dict[str, 
     return {"shares": shares, **_claims(split.result, agents)}
 
 
-def _claims(result: Record, agents: Spelling) -> dict[str, Any]:
+def _claims(result: Record, agents: JsonLabels) -> dict[str, Any]:
     evidence = {part.name: (getattr(result.proof, part.name), part.default) for part in fields(Proof)}
     return {
         "pareto_optimal": result.pareto_optimal,

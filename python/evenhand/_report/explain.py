@@ -6,9 +6,9 @@ from typing import NamedTuple
 from .._model.arrays import grouped
 from .._model.record import Record
 from . import explain_choices, explain_money, explain_values
-from .claims import proved, shortfall, verdict
 from .figures import Figures
 from .summary import answer, notes
+from .verdict import proved, shortfall, verdict
 from .wording import names
 
 

@@ -9,6 +9,7 @@ from .._model.arrays import TOLERANCE, Floats, Mask, Positions, sum_by
 from .._model.forbidden import forbidden_pairs
 from .._model.labels import Labels
 from .._model.record import Record
+from .._model.table import has_blanks
 from .ledger import Ledger
 from .nouns import is_thing
 from .wording import with_nouns
@@ -111,12 +112,7 @@ class Figures:
     @cached_property
     def forbids_blanks(self) -> bool:
         """Whether any pair is forbidden for want of a value."""
-        values, missing = self.problem.table.values, self.problem.table.missing
-        if missing != -np.inf:
-            return False
-        if isinstance(values, np.ndarray):
-            return bool(np.isnan(values).any())
-        return values.nnz < values.shape[0] * values.shape[1]
+        return self.problem.table.missing == -np.inf and has_blanks(self.problem.table.values)
 
     @property
     def forbids_any(self) -> bool:

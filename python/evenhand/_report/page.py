@@ -10,7 +10,6 @@ from jinja2 import Environment, StrictUndefined, Template
 from .. import _core
 from .._model.arrays import Floats
 from .changes import moved
-from .claims import proved
 from .explain import explanation
 from .figures import Figures
 from .grid import Panel, panels
@@ -19,6 +18,7 @@ from .page_picture import picture
 from .rows import bundle, figure_columns, holders, taken
 from .summary import notes, opening
 from .terms import terms_in_force
+from .verdict import proved
 from .wording import capitalised, number, printable, shown
 
 # With more agents than this, what each thinks of every bundle is too much to read.

@@ -9,10 +9,10 @@ from .._model.arrays import Floats, Positions, grouped
 from .._model.forbidden import forbidden_pairs, missing_of
 from .._model.labels import Labels
 from .._model.problem import GroupLimits, Problem
-from .spelling import Spelling
+from .json_labels import JsonLabels
 
 
-def terms_of(problem: Problem, agents: Spelling, items: Spelling) -> dict[str, Any]:
+def terms_of(problem: Problem, agents: JsonLabels, items: JsonLabels) -> dict[str, Any]:
     """Every term, as one number where it is the same for all. A maximum that limits nothing is null.
 
     The terms that came after format 1 are left out unless they are in force.
@@ -33,9 +33,9 @@ def terms_of(problem: Problem, agents: Spelling, items: Spelling) -> dict[str, A
     } | {name: term for name, term in later.items() if term is not None}
 
 
-def _of_format_2(problem: Problem, agents: Spelling, items: Spelling) -> dict[str, Any]:
+def _of_format_2(problem: Problem, agents: JsonLabels, items: JsonLabels) -> dict[str, Any]:
     groups = problem.stated_groups
-    names = Spelling(Labels("group", [group.name for group in groups])).keys
+    names = JsonLabels(Labels("group", [group.name for group in groups])).keys
     pairs = problem.required
     terms = {
         "required": pairs and _by_agent(pairs.agents, pairs.items, agents, items),
@@ -45,7 +45,7 @@ def _of_format_2(problem: Problem, agents: Spelling, items: Spelling) -> dict[st
     return {name: term or None for name, term in terms.items()}
 
 
-def _of_format_3(problem: Problem, agents: Spelling, items: Spelling) -> dict[str, Any]:
+def _of_format_3(problem: Problem, agents: JsonLabels, items: JsonLabels) -> dict[str, Any]:
     closable, sizes, previous = problem.closable, problem.sizes, problem.previous
     terms: dict[str, Any] = {
         "together": [_listed(each, agents) for each in problem.together] or None,
@@ -62,12 +62,12 @@ def _of_format_3(problem: Problem, agents: Spelling, items: Spelling) -> dict[st
     if problem.priorities is not None:
         terms["priorities"] = _term(problem.priorities + 0.0, agents)
     if sessions := problem.sessions:
-        terms["sessions"] = Spelling(sessions.names).entries
-        terms["max_repeats"] = _term(sessions.max_repeats, Spelling(sessions.offered), len(sessions.names))
+        terms["sessions"] = JsonLabels(sessions.names).entries
+        terms["max_repeats"] = _term(sessions.max_repeats, JsonLabels(sessions.offered), len(sessions.names))
     return terms
 
 
-def _group(group: GroupLimits, agents: Spelling, items: Spelling) -> dict[str, Any]:
+def _group(group: GroupLimits, agents: JsonLabels, items: JsonLabels) -> dict[str, Any]:
     size = len(group.items)
     room = size * len(agents.keys if group.agents is None else group.agents)
     return {
@@ -81,23 +81,25 @@ def _group(group: GroupLimits, agents: Spelling, items: Spelling) -> dict[str, A
     }
 
 
-def _size_limits(least: Floats | None, most: Floats | None, agents: Spelling) -> dict[str, Any]:
+def _size_limits(least: Floats | None, most: Floats | None, agents: JsonLabels) -> dict[str, Any]:
     if least is None or most is None:
         return {}
     limits = {"min_size": _term(least + 0.0, agents), "max_size": _term(most + 0.0, agents, np.inf)}
     return {name: limit for name, limit in limits.items() if limit != (0 if name == "min_size" else None)}
 
 
-def _listed(positions: Positions, spelling: Spelling) -> list[Any]:
+def _listed(positions: Positions, spelling: JsonLabels) -> list[Any]:
     return [spelling.entries[at] for at in positions.tolist()]
 
 
-def _by_agent(rows: Positions, columns: Positions, agents: Spelling, items: Spelling) -> dict[str, list[Any]]:
+def _by_agent(
+    rows: Positions, columns: Positions, agents: JsonLabels, items: JsonLabels
+) -> dict[str, list[Any]]:
     pairs = zip(rows.tolist(), columns.tolist(), strict=True)
     return grouped((agents.keys[agent], items.entries[item]) for agent, item in pairs)
 
 
-def _term(numbers: NDArray[Any], spelling: Spelling, unlimited: float | None = None) -> Any:
+def _term(numbers: NDArray[Any], spelling: JsonLabels, unlimited: float | None = None) -> Any:
     is_shared = len(numbers) > 0 and (numbers == numbers[0]).all()
     entries = [
         None if number == unlimited else number for number in numbers[: 1 if is_shared else None].tolist()

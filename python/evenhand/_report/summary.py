@@ -4,9 +4,9 @@ import numpy as np
 
 from . import settlement
 from .choices import tally
-from .claims import tie_break, verdict
 from .figures import Figures
 from .nouns import plural
+from .verdict import tie_break, verdict
 from .wording import capitalised, counted, name, names, number, series, shown
 
 _LISTED = 12

@@ -12,12 +12,12 @@ from wcwidth import wcswidth
 from .._model.arrays import Positions
 from .._model.record import Record
 from .changes import moved
-from .claims import proved
 from .figures import Figures
 from .grid import panels
 from .nouns import plural
 from .rows import CHANCES, bundle, figure_columns, holders, in_a_list, taken
 from .summary import notes, opening
+from .verdict import proved
 from .wording import counted, number, shown, with_rest
 
 WIDTH = 100

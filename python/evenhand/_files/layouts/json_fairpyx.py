@@ -8,9 +8,9 @@ import numpy as np
 from ..._model.errors import InputError
 from ..._model.group import Group
 from ..._model.labels import Labels, near_match
-from ..._model.spellings import misspelled
+from ..._model.misspellings import refuse_misspelled
 from ..._model.valuations import Parsed
-from ..._report.wording import series
+from ..._report.wording import quoted
 from ..rosters import padded
 from .json_terms import keyed
 
@@ -40,10 +40,10 @@ def with_its_items(document: dict[str, Any], parsed: Parsed, notes: list[str]) -
     added = [item for item in listed if item not in known]
     if len(kept) == len(items) and not added:
         return parsed
-    if slip := misspelled(added, [item for item in items.names if item not in listed]):
-        raise InputError(f"item_capacities: unknown item {slip[0]!r}; did you mean {slip[1]!r}?")
-    if dropped := [repr(item) for item in items.names if item not in listed]:
-        notes.append(f"{series(dropped[:_LISTED], len(dropped))} left out, as not in 'item_capacities'")
+    unlisted = [item for item in items.names if item not in listed]
+    refuse_misspelled("item_capacities", "item", added, unlisted)
+    if unlisted:
+        notes.append(f"{quoted(unlisted, _LISTED)} left out, as not in 'item_capacities'")
     own = Labels.checked("item", items.at(kept.tolist()), "item_capacities")
     return padded(Parsed(values[:, kept], agents, own), [], added)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Mapping
 
+from ..._model.arrays import grouped
 from ..._model.errors import InputError
 from ..label_lookup import Names
 from ..text.vocabulary import Words
@@ -38,9 +39,7 @@ def sets_in_column(
             if other != label
         ]
         return sets, f"each with the {names.labels.kind}s named there"
-    tagged: dict[str, list[Hashable]] = {}
-    for label, text in filled.items():
-        tagged.setdefault(text.casefold(), []).append(label)
+    tagged = grouped((text.casefold(), label) for label, text in filled.items())
     if filled and len(tagged) == len(filled):
         raise InputError(
             f"column {heading!r} names no {names.labels.kind}, and no two of its cells are alike"

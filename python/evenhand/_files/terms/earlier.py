@@ -4,10 +4,9 @@ from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from ..._model.errors import InputError
-from ..._report.spelling import Spelling
-from ..label_lookup import Names
+from ..._report.json_labels import JsonLabels
+from ..label_lookup import Names, in_session
 from ..text.json_text import parse_json
-from .spelled import in_session
 
 
 class Carried(NamedTuple):
@@ -27,7 +26,7 @@ def saved_pairs(text: str) -> list[tuple[str, str]]:
             'give a saved result, or each agent a list of its items, as in {"Ada": ["piano"], "Ben": []}'
         )
     return [
-        (agent, in_session(*item) if isinstance(item, list) and len(item) == 2 else Spelling.key(item))
+        (agent, in_session(*item) if isinstance(item, list) and len(item) == 2 else JsonLabels.key(item))
         for agent, bundle in bundles.items()
         for item in bundle
     ]

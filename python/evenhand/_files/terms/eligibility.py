@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Mapping
 
+from ..._model.arrays import grouped
 from ..._model.group import Group
 from .columns import heading_words
 
@@ -23,9 +24,7 @@ def barring_groups(
     heading: str, taken: Mapping[Hashable, str], answers: Mapping[Hashable, str]
 ) -> dict[str, Group]:
     """For each answer, the group that keeps those who gave it from the items that do not take it."""
-    agents: dict[str, list[Hashable]] = {}
-    for agent, answer in answers.items():
-        agents.setdefault(answer, []).append(agent)
+    agents = grouped((answer, agent) for agent, answer in answers.items())
     return {
         f"{heading}: {answer or 'blank'}": Group(barred, agents=agents[answer], max_copies=0)
         for answer in agents

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._model.errors import InputError
 from ..._model.labels import Labels
-from ..label_lookup import Names
+from ..label_lookup import Names, in_session
 from ..text.grid import Grid
 from ..text.numbers import Kind
 from ..text.vocabulary import AGENT_NOUNS, IDS, ITEM_NOUNS, TOTALS, noun_in
@@ -20,7 +20,6 @@ from .pair_file import listed_carry
 from .quantities import read_quantities, with_quantities
 from .set_files import CLOSING
 from .side_table import SideFiles
-from .spelled import in_session
 from .stated import FOR_ITEMS, ByName, Text, is_part
 
 _MOST = r"max|capac|kapaz|seats?\b|places|spots|spaces|slots|plätze|plazas|limit|size|quota|copies|load"

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.arrays import grouped
 from ..._model.errors import InputError
 from ..._model.problem import Problem
-from ..._report.wording import counted, series
-from ..label_lookup import Names
+from ..._report.wording import counted, quoted
+from ..label_lookup import Names, in_session, item_names, term_names
 from ..text.grid import Grid
 from ..text.vocabulary import AGENTS, ITEMS
 from .columns import HEADER_ROWS, SESSION, refuse_strange
@@ -18,14 +19,12 @@ from .earlier import Carried, saved_pairs
 from .marks import NO, YES, find_marks, known_part, plain_labels
 from .quantities import read_quantities
 from .side_table import SideFiles
-from .spelled import Spelled, in_session, item_names
 from .stated import Text
 
 Pair = tuple[Hashable, Hashable]
 
 _OF_RESULTS = re.compile("value|choice|chance|payment|size|action|round", re.IGNORECASE)
 _CONSTRAINTS = {"-1": "forbidden", "1": "required", "0": ""}
-_LISTED = 3
 
 
 class _Line(NamedTuple):
@@ -49,11 +48,9 @@ def read_pair_file(
             [_Line(*pair, term, "bundles") for pair in saved_pairs(text)], term, agents, items
         ),
     )
-    pairs: dict[str, list[Pair]] = {}
-    for name, pair in found:
-        pairs.setdefault(name, []).append(pair)
+    pairs = grouped(found)
     counts = [counted(len(listed), f"{name} pair") for name, listed in pairs.items()] or ["no pair"]
-    without = f" (without {series(list(map(repr, gone))[:_LISTED], len(gone))}, now gone)" if gone else ""
+    without = f" (without {quoted(gone)}, now gone)" if gone else ""
     files.notes.append(f"{' and '.join(counts)} from {path}{without}")
     return pairs
 
@@ -61,12 +58,8 @@ def read_pair_file(
 def read_allocation(path: Text, encoding: str | None, problem: Problem) -> dict[Hashable, list[Hashable]]:
     """Each agent's items, from a file of pairs or of bundles."""
     items = item_names(problem.items, problem.sessions and problem.sessions.names.names)
-    bundles: dict[Hashable, list[Hashable]] = {}
-    for agent, item in read_pair_file(path, "held", SideFiles(encoding), Spelled(problem.agents), items).get(
-        "held", []
-    ):
-        bundles.setdefault(agent, []).append(item)
-    return bundles
+    pairs = read_pair_file(path, "held", SideFiles(encoding), term_names(problem.agents), items)
+    return grouped(pairs.get("held", []))
 
 
 def listed_carry(grid: Grid, delimiter: str | None) -> Carried | None:

@@ -11,8 +11,9 @@ from typing import Any
 
 from ..._model.errors import InputError
 from ..._model.labels import near_match
-from ..._report.wording import counted, series
+from ..._report.wording import counted, quoted
 from ..file_errors import naming
+from ..label_lookup import Names, item_names, term_names
 from ..source import Source
 from ..text.decoding import folded
 from ..text.grid import Grid
@@ -23,12 +24,9 @@ from .eligibility import barring_groups, matching_heading, takes
 from .number_file import read_table_of_sizes
 from .pair_file import Pair, read_pair_file
 from .quantities import read_quantities
-from .set_files import CLOSING, Members, read_closable, read_conflicts, read_groups, read_sets
+from .set_files import CLOSING, Members, read_closable, read_conflict_file, read_group_file, read_set_file
 from .side_table import SideFiles
-from .spelled import Spelled, item_names
 from .stated import FOR_AGENTS, PAIRS, SETS, ByName, Stated, Text, is_file, is_part, typed_names, typed_pairs
-
-_LISTED = 3
 
 
 def find_heading(source: Source, text: Text) -> str | None:
@@ -51,12 +49,12 @@ class Resolver:
     """What the rows of the main file are: "agent" or "item"."""
 
     @cached_property
-    def agents(self) -> Spelled:
+    def agents(self) -> Names:
         """The agents."""
-        return Spelled(self.source.parsed.agents)
+        return term_names(self.source.parsed.agents)
 
     @cached_property
-    def items(self) -> Spelled:
+    def items(self) -> Names:
         """The items, and each of them in each session."""
         return item_names(self.source.parsed.items, self.sessions)
 
@@ -103,10 +101,10 @@ class Resolver:
             f"column {heading!r} of {origin} not used, as no flag asks for it" for origin, heading in unused
         )
 
-    def _names(self, term: str) -> Spelled:
+    def _names(self, term: str) -> Names:
         return self.agents if term in (*FOR_AGENTS, "together", "apart") else self.items
 
-    def _column(self, heading: str, names: Spelled) -> Mapping[Hashable, str]:
+    def _column(self, heading: str, names: Names) -> Mapping[Hashable, str]:
         """The cell of each agent or item, whichever the rows of the main file are."""
         if names.labels.kind != self.rows:
             raise InputError(
@@ -168,14 +166,14 @@ class Resolver:
     def _part(self, name: str, flag: str, text: Text) -> Any:
         names = self._names(name)
         if name == "groups":
-            return read_groups(text, self.files, self.agents, self.items)
+            return read_group_file(text, self.files, self.agents, self.items)
         if name == "conflicts":
-            return read_conflicts(text, self.files, self.items)
+            return read_conflict_file(text, self.files, self.items)
         if is_file(text):
             if name == "sizes":
                 return read_table_of_sizes(text, self.files, self.agents, self.items)
             return (
-                read_sets(text, name, self.files, names)
+                read_set_file(text, name, self.files, names)
                 if name in SETS
                 else read_closable(text, self.files, names)
             )
@@ -212,7 +210,7 @@ class Resolver:
             name, ByName(numbers, f"column {heading!r}", True, any(map(is_part, cells.values())))
         )
 
-    def _with_addresses(self, names: Spelled) -> Spelled:
+    def _with_addresses(self, names: Names) -> Names:
         """A friend may also be named by an address, or by a first or last name that only one has."""
         owners: dict[str, set[Hashable]] = {}
         for at, label in enumerate(names.labels.names if names is self.agents else ()):
@@ -222,18 +220,16 @@ class Resolver:
             for text in [*str(label).split(), *addresses[:1]]:
                 owners.setdefault(text.casefold(), set()).add(label)
         others = {text: min(own, key=str) for text, own in owners.items() if len(own) == 1 and len(text) > 2}
-        return Spelled(names.labels, others) if others else names
+        return term_names(names.labels, others) if others else names
 
     def _carried(self, results: list[Carried]) -> dict[Hashable, float]:
         totals, gone = carried_over(results, self.agents)
         if not totals:
             raise InputError("baselines: the earlier results have none of today's agents")
-        without = f" (without {series(list(map(repr, gone[:_LISTED])), len(gone))}, now gone)" if gone else ""
+        without = f" (without {quoted(gone)}, now gone)" if gone else ""
         self.files.notes.append(f"baselines carried over from {counted(len(results), 'result')}{without}")
-        if new := [repr(agent) for agent in self.agents.labels.names if agent not in totals]:
-            self.files.warnings.append(
-                f"nothing is carried over for {series(new[:_LISTED], len(new))}, who must catch up"
-            )
+        if new := [agent for agent in self.agents.labels.names if agent not in totals]:
+            self.files.warnings.append(f"nothing is carried over for {quoted(new)}, who must catch up")
         return totals
 
     def _eligible(self, heading: str, cells: Mapping[str, str]) -> dict[str, Any]:

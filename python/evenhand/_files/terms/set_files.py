@@ -8,9 +8,10 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
+from ..._model.arrays import grouped
 from ..._model.errors import InputError
 from ..._model.group import Group
-from ..._model.spellings import misspelled
+from ..._model.misspellings import refuse_misspelled
 from ..._report.wording import counted
 from ..label_lookup import Names
 from ..text.decoding import folded
@@ -38,7 +39,7 @@ _LIMITS = {
 _UNDERSTOOD = f"a line has a group, its items, and any of {', '.join(map(repr, _LIMITS))}"
 
 
-def read_groups(path: Text, files: SideFiles, agents: Names, items: Names) -> dict[str, Group]:
+def read_group_file(path: Text, files: SideFiles, agents: Names, items: Names) -> dict[str, Group]:
     """A line names a group, one or more of its items, and any limits. Lines of one group add up."""
     groups, limits = files.read(path, partial(_groups, agents=Members(agents), members=Members(items)))
     what = (
@@ -48,12 +49,12 @@ def read_groups(path: Text, files: SideFiles, agents: Names, items: Names) -> di
     return groups
 
 
-def read_conflicts(path: Text, files: SideFiles, items: Names) -> list[tuple[Hashable, Hashable]]:
+def read_conflict_file(path: Text, files: SideFiles, items: Names) -> list[tuple[Hashable, Hashable]]:
     """No two items on a line may be held together. Those listed in one cell of two need not clash."""
     return files.read(path, partial(_conflicts, members=Members(items)))
 
 
-def read_sets(path: Text, term: str, files: SideFiles, names: Names) -> list[list[Hashable]]:
+def read_set_file(path: Text, term: str, files: SideFiles, names: Names) -> list[list[Hashable]]:
     """A set on each line. Where each line has one name and a tag, those with the same tag are a set."""
     sets = files.read(path, partial(_sets, members=Members(names)))
     files.notes.append(f"{term} from {os.fspath(path)} ({counted(len(sets), 'set')})")
@@ -72,10 +73,8 @@ class Members:
         self.names, self.labels = items, items.labels.names
         self._known = {folded(str(label)) for label in items.labels.names}
         # PrefLib's tables call "Project 26" just 26.
-        self._numbered: dict[str, list[Hashable]] = {}
-        for label in items.labels.names if by_number else ():
-            if number := re.fullmatch(r"\D+(\d+)", str(label)):
-                self._numbered.setdefault(number[1], []).append(label)
+        numbers = ((re.fullmatch(r"\D+(\d+)", str(label)), label) for label in self.labels if by_number)
+        self._numbered = grouped((number[1], label) for number, label in numbers if number)
 
     def any_in(self, text: str) -> bool:
         """Whether `text` names any."""
@@ -148,8 +147,7 @@ def _headed(grid: Grid, members: Members) -> tuple[list[str], Grid]:
     if not (widths > 1).any():
         return [""] * grid.width, grid[start:, :]
     header = int(widths.argmax())
-    if slip := misspelled(grid[[header], :].labels(), members.labels):
-        raise InputError(f"row {grid.line(header)}: unknown {kind} {slip[0]!r}; did you mean {slip[1]!r}?")
+    refuse_misspelled(f"row {grid.line(header)}", kind, grid[[header], :].labels(), members.labels)
     return grid[[header], :].labels(), grid[header + 1 :, :]
 
 
@@ -248,10 +246,8 @@ def _sets(grid: Grid, delimiter: str | None, members: Members) -> list[list[Hash
     kind = members.names.labels.kind
     refuse_strange(body, headings, [0, *columns, *tags[:is_tagged]], f"a line has the {kind}s of one set")
     if is_tagged:
-        tagged: dict[str, list[Hashable]] = {}
-        for tag, line in zip(body[:, tags].labels(), lines, strict=True):
-            tagged.setdefault(folded(tag), []).extend(line if tag else [])
-        lines = list(tagged.values())
+        tagged = zip(body[:, tags].labels(), lines, strict=True)
+        lines = list(grouped((folded(tag), each) for tag, line in tagged for each in line if tag).values())
     if not (sets := [line for line in lines if len(line) > 1]):
         raise InputError(f"no line names two {kind}s, and no two lines have the same tag")
     return sets

@@ -76,6 +76,10 @@ class Grid:
         """The number of columns."""
         return len(self.columns)
 
+    def above(self, rest: "Grid") -> "Grid":
+        """These rows and then those of `rest`, which is cut from the same grid."""
+        return replace(rest, codes=np.vstack([self.codes, rest.codes]), rows=np.append(self.rows, rest.rows))
+
     def holds(self, kind: Kind) -> Mask:
         """Which cells are of this kind."""
         matches: Mask = self.meanings["kind"][self.codes] == kind

@@ -7,12 +7,12 @@ from xml.etree import ElementTree
 
 from ..._model.extras import require
 from .archive import check_size, is_open_document
-from .sheet import Merge, Page, Stored, check_extent, chosen_titles, stored
+from .worksheet import Merge, Stored, Worksheet, check_extent, chosen_titles, stored
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
-def read_other_workbook(data: bytes, sheet: str | None) -> Iterator[Page]:
+def read_other_workbook(data: bytes, sheet: str | None) -> Iterator[Worksheet]:
     """The sheet of this name, or else every visible sheet."""
     calamine = require("python_calamine", "reading an ods or xls file")
     merges = _merges_of_open_document(data) if is_open_document(data) else {}
@@ -29,7 +29,7 @@ def read_other_workbook(data: bytes, sheet: str | None) -> Iterator[Page]:
             Merge(range(top, bottom + 1), range(left, right + 1))
             for (top, left), (bottom, right) in page.merged_cell_ranges or []
         ]
-        yield Page(title, map(_row, page.to_python(skip_empty_area=False)), merges.get(title, own))
+        yield Worksheet(title, map(_row, page.to_python(skip_empty_area=False)), merges.get(title, own))
 
 
 def _row(values: list[object]) -> list[Stored]:

@@ -7,7 +7,7 @@ from ..._model.errors import EvenhandError, InputError
 from .archive import is_open_document
 from .grid import Grid
 from .other_workbooks import read_other_workbook
-from .sheet import as_grid
+from .worksheet import as_grid
 from .xlsx import read_xlsx
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -23,7 +23,7 @@ def read_workbook(data: bytes, sheet: str | None, words: Mapping[str, float]) ->
     try:
         read = read_other_workbook if data.startswith(_COMPOUND) or is_open_document(data) else read_xlsx
         with warnings.catch_warnings(action="ignore"):
-            grids = {page.title: as_grid(page, words) for page in read(data, sheet)}
+            grids = {worksheet.title: as_grid(worksheet, words) for worksheet in read(data, sheet)}
     except (EvenhandError, MemoryError, KeyboardInterrupt):
         raise
     except BaseException as error:

@@ -12,14 +12,14 @@ from ..._model.extras import require
 from .archive import prepared
 from .cells import Amount, Formula
 from .numbers import unit_of_format
-from .sheet import Merge, Padded, Page, Stored, chosen_titles, stored
+from .worksheet import Merge, Padded, Stored, Worksheet, chosen_titles, stored
 
 _SHEET_ROWS = 1_048_576
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _MERGED = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 
 
-def read_xlsx(data: bytes, sheet: str | None) -> Iterator[Page]:
+def read_xlsx(data: bytes, sheet: str | None) -> Iterator[Worksheet]:
     """The sheet of this name, or else every visible sheet."""
     data, stale = prepared(data)
     openpyxl = require("openpyxl", "reading an xlsx file")
@@ -37,7 +37,7 @@ def read_xlsx(data: bytes, sheet: str | None) -> Iterator[Page]:
         merges = [
             Merge(range(top - 1, bottom), range(left - 1, right)) for left, top, right, bottom in corners
         ]
-        yield Page(title, _rows(typed[title], computed[title], stale), merges)
+        yield Worksheet(title, _rows(typed[title], computed[title], stale), merges)
 
 
 def _rows(typed: Any, computed: Any, stale: bool) -> Iterator[list[Stored]]:

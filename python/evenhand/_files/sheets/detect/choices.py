@@ -1,11 +1,12 @@
 """Readings in which cells name items: a column for each choice, or for each tier of tied items."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from ...._model.arrays import grouped
 from ...doubt import Doubt, Offer, either
 from ...text import vocabulary as words
 from ...text.decoding import folded
@@ -162,10 +163,9 @@ def _are_choices(form: Sheet, columns: list[int]) -> bool:
 
 def _series(form: Sheet, columns: list[int]) -> list[list[int]]:
     """The sets of columns whose headings differ only in a place, which counts up from 1."""
-    found: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    for column in columns:
-        for pattern, place in numberings(form.headings[column]):
-            found[pattern].append((place, column))
+    found = grouped(
+        (pattern, (place, at)) for at in columns for pattern, place in numberings(form.headings[at])
+    )
     return [
         [column for _, column in sorted(members)]
         for members in found.values()

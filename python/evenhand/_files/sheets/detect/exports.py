@@ -87,8 +87,7 @@ def _filled(row: list[str]) -> list[str]:
 
 
 def _taller(sheet: Sheet, more: int) -> Sheet:
-    top, moved = sheet.top, sheet.body[:more, :]
-    top = replace(top, codes=np.vstack([top.codes, moved.codes]), rows=np.append(top.rows, moved.rows))
+    top = sheet.top.above(sheet.body[:more, :])
     return replace(sheet, top=top, headings=joined_headings(top), body=sheet.body[more:, :])
 
 

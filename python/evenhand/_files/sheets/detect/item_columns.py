@@ -1,12 +1,12 @@
 """Readings with a column for each item among the other columns of a form: of places, values or votes."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from ...._model.arrays import grouped
 from ...doubt import Doubt
 from ...places import look_like_places
 from ...text import vocabulary as words
@@ -178,11 +178,10 @@ def _questions(form: Sheet, columns: list[int]) -> list[list[int]]:
     """`columns` by the question that they answer, with those of its items that nobody answered."""
     if not columns:
         return []
-    found: dict[str | None, list[int]] = defaultdict(list)
-    every: dict[str | None, list[int]] = defaultdict(list)
-    for grouped, among in ((found, columns), (every, form.open_columns)):
-        for column in among:
-            grouped[split_question(form.headings[column])[0]].append(column)
+    found, every = (
+        grouped((split_question(form.headings[at])[0], at) for at in among)
+        for among in (columns, form.open_columns)
+    )
     # Items that are called "Chess [Monday]" and "Choir [Friday]" answer no question.
     if len(found) > 1 and all(len(every[question]) == 1 for question in found if question is not None):
         found = {None: columns}

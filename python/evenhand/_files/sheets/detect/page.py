@@ -96,8 +96,7 @@ def whole(sheet: Sheet) -> Grid:
 
 
 def _rows(sheet: Sheet) -> Grid:
-    top, body = sheet.top[-1:, :], sheet.body
-    return replace(body, codes=np.vstack([top.codes, body.codes]), rows=np.append(top.rows, body.rows))
+    return sheet.top[-1:, :].above(sheet.body)
 
 
 def _titles_of_form(grid: Grid, header_rows: int | None) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...._model.errors import InputError
 from ...._model.labels import Labels
-from ...._model.spellings import near_duplicates
+from ...._model.misspellings import near_duplicates
 from ...places import ranked_source
 from ...source import Source
 from ...text.decoding import folded

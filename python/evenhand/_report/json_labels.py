@@ -9,7 +9,7 @@ from .._model.errors import InputError
 from .._model.labels import Labels
 
 
-class Spelling:
+class JsonLabels:
     """The agents or the items as entries of a JSON array, and as keys of a JSON object."""
 
     def __init__(self, labels: Labels) -> None:

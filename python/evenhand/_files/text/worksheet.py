@@ -25,7 +25,7 @@ class Merge(NamedTuple):
     columns: range
 
 
-class Page(NamedTuple):
+class Worksheet(NamedTuple):
     """A sheet as a library reads it."""
 
     title: str
@@ -57,15 +57,15 @@ def stored(value: object) -> Stored:
     return value if isinstance(value, datetime.time) else "" if value is None else str(value)
 
 
-def as_grid(page: Page, words: Mapping[str, float]) -> Grid:
-    """The cells of `page`."""
+def as_grid(worksheet: Worksheet, words: Mapping[str, float]) -> Grid:
+    """The cells of `worksheet`."""
     rows, filled, width = [], 0, 0
-    for row in page.rows:
+    for row in worksheet.rows:
         rows.append(row)
         filled, width = filled + bool(row), max(width, len(row))
         check_extent(filled, width)
     misread = ""
-    if _fill_merged(rows, page.merges):
+    if _fill_merged(rows, worksheet.merges):
         misread = "took a merged cell for blank beyond its first cell"
     elif any(Padded in map(type, row) for row in rows):
         misread = "dropped the zeros that the sheet shows before a number"

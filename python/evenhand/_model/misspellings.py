@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Hashable, Iterator, Sequence
 
+from .errors import InputError
+
 # Shorter words differ by one letter too often, as "Art" and "Arc" do.
 _SHORTEST = 4
 _LONGEST = 100
@@ -18,10 +20,12 @@ def near_duplicates(labels: Sequence[Hashable]) -> Iterator[tuple[Hashable, Hash
         seen.update(dict.fromkeys(keys, label))
 
 
-def misspelled(unknown: Sequence[Hashable], known: Sequence[Hashable]) -> tuple[Hashable, Hashable] | None:
-    """The first of `unknown` that is nearly one of `known`, and that one."""
+def refuse_misspelled(where: str, kind: str, unknown: Sequence[Hashable], known: Sequence[Hashable]) -> None:
+    """Raise the error for the first of `unknown`, which stand `where`, that is nearly one of `known`."""
     seen = {key: label for label in known for key in _keys(label)} if unknown else {}
-    return next(((label, seen[key]) for label in unknown for key in _keys(label) if key in seen), None)
+    for label in unknown:
+        for key in filter(seen.__contains__, _keys(label)):
+            raise InputError(f"{where}: unknown {kind} {label!r}; did you mean {seen[key]!r}?")
 
 
 def _keys(label: Hashable) -> list[str]:

@@ -1,7 +1,7 @@
-"""The terms about sets of items: `groups` and `conflicts`."""
+"""The terms about sets of items or agents: `groups`, `conflicts`, `together`, `apart` and `linked`."""
 
 import reprlib
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from itertools import product
 from numbers import Real
 from typing import Any
@@ -13,7 +13,7 @@ from .cells import by_label, is_collection, is_sequence
 from .errors import InputError
 from .frames import frame_rows, is_frame
 from .group import Group
-from .labels import Labels
+from .labels import Labels, SessionItems
 from .problem import GroupLimits
 from .sizes import read_size_limits
 from .terms import read_quota
@@ -109,12 +109,7 @@ def read_conflicts(given: Any, items: Labels) -> Positions:
 def _conflicting(given: Any) -> Iterator[tuple[object, ...]]:
     given = frame_rows(given) if is_frame(given) else given
     if (entries := by_label(given)) is not None:
-        for item, others in entries:
-            if not is_collection(others) or by_label(others) is not None:
-                raise InputError(
-                    f"conflicts: give a list of items for {item!r}, such as [{reprlib.repr(others)}]"
-                )
-            yield from ((item, other) for other in others)
+        yield from _keys_with_entries("conflicts", entries, "item")
         return
     if not is_collection(given):
         raise InputError(
@@ -127,3 +122,41 @@ def _conflicting(given: Any) -> Iterator[tuple[object, ...]]:
                 "[('a', 'b')], or use a Group with max_items=1 for more items than two"
             )
         yield pair
+
+
+def read_sets(argument: str, given: Any, labels: Labels) -> tuple[Positions, ...]:
+    """Each set of two or more, in order and once. A set that names no session holds in each session."""
+    found: dict[tuple[int, ...], None] = {}
+    for names in () if given is None else _sets(argument, given, labels.kind):
+        members = [labels.members([name], argument) for name in names]
+        in_each = isinstance(labels, SessionItems) and all(len(each) > 1 for each in members)
+        sets = zip(*members, strict=True) if in_each else [[at for each in members for at in each]]
+        found |= {tuple(sorted(set(each))): None for each in sets}
+    return tuple(read_only(np.array(each, np.int64)) for each in found if len(each) > 1)
+
+
+def _sets(argument: str, given: Any, kind: str) -> Iterator[Iterable[object]]:
+    if is_frame(given):
+        given = [[name for name in row if name is not None] for row in frame_rows(given)]
+    if (entries := by_label(given)) is not None:
+        yield from _keys_with_entries(argument, entries, kind)
+        return
+    for entry in given if is_collection(given) else [given]:
+        if not is_collection(entry):
+            raise InputError(
+                f"{argument}: {reprlib.repr(entry)} is not a set of {kind}s. Give a list of lists, such as "
+                "[['a', 'b'], ['c', 'd', 'e']]"
+            )
+        yield entry
+
+
+def _keys_with_entries(
+    argument: str, entries: Iterable[tuple[Hashable, Any]], kind: str
+) -> Iterator[tuple[object, ...]]:
+    """The pairs that a mapping stands for."""
+    for name, others in entries:
+        if not is_collection(others) or (argument == "conflicts" and by_label(others) is not None):
+            raise InputError(
+                f"{argument}: give a list of {kind}s for {name!r}, such as [{reprlib.repr(others)}]"
+            )
+        yield from ((name, other) for other in others)

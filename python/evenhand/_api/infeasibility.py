@@ -6,36 +6,34 @@ from .._model.problem import Problem, describe_limits
 
 # More sets than this of one term are counted and not listed.
 _MOST_LISTED = 3
+_CURE = "add some with max_copies, or set min_items=0 to leave some people out"
 
 
 def infeasible(problem: Problem, obstacle: Obstacle) -> InfeasibleError:
     """The error that names the limits in `obstacle`."""
     sides = needs, rooms = obstacle.needs, obstacle.rooms
-    if needs.total and not (needs.terms or rooms.terms or (needs.agents and needs.items)):
-        return _shortage(problem, obstacle)
     agents = [agent for side in sides for agent in (*side.agents, *side.agents_of_terms)]
     items = [item for side in sides for item in (*side.items, *_conflicting(problem, side))]
     for side in sides:
         agents += [agent for term in ("together", "apart") for agent in _members(problem, side, term)]
         items += _members(problem, side, "linked")
+    if needs.total and not (needs.terms or rooms.terms or (needs.agents and needs.items)):
+        reason, agents, items = _shortage(problem, obstacle), needs.agents, needs.items
+    else:
+        reason = _reason(problem, *sides)
+    reason = reason if problem.required is None else f"with the required pairs given out, {reason}"
     return InfeasibleError(
-        _reason(problem, *sides), agents=problem.agents.at(agents), items=problem.items.at(items)
+        _about_seats(problem, reason), agents=problem.agents.at(agents), items=problem.items.at(items)
     )
 
 
-def _shortage(problem: Problem, obstacle: Obstacle) -> InfeasibleError:
+def _shortage(problem: Problem, obstacle: Obstacle) -> str:
     """Some items lack owners, or some agents items, under the quotas alone."""
     needs, rooms = obstacle.needs, obstacle.rooms
-    if needs.items:
-        labels, short, unit, minimum, maximum = problem.items, needs.items, "owner", "min_copies", "max_items"
-    else:
-        labels, short, unit, minimum, maximum = (
-            problem.agents,
-            needs.agents,
-            "item",
-            "min_items",
-            "max_copies",
-        )
+    labels, short = (problem.items, needs.items) if needs.items else (problem.agents, needs.agents)
+    unit, minimum, maximum = (
+        ("owner", "min_copies", "max_items") if needs.items else ("item", "min_items", "max_copies")
+    )
     need = (
         f"{'needs' if len(short) == 1 else 'need'} {needs.total:,.0f} {unit}{'' if needs.total == 1 else 's'}"
     )
@@ -47,7 +45,7 @@ def _shortage(problem: Problem, obstacle: Obstacle) -> InfeasibleError:
     if obstacle.in_all:
         count, total, room = obstacle.in_all
         message += f"; in all, {count:,} {labels.kind}s need {total:,} {unit}s and can get {room:,}"
-    return InfeasibleError(message, **{"items" if needs.items else "agents": labels.at(short)})
+    return message
 
 
 def _reason(problem: Problem, needs: Limits, rooms: Limits) -> str:
@@ -111,3 +109,17 @@ def _conflicting(problem: Problem, limits: Limits) -> list[int]:
 
 def _of_groups(problem: Problem, limit: str, chosen: list[int]) -> list[str]:
     return describe_limits(limit, [problem.groups[at] for at in chosen])
+
+
+def _about_seats(problem: Problem, reason: str) -> str:
+    """`reason`, or for rankings what to say in its place to someone who hands out seats."""
+    if not problem.places:
+        return reason
+    needed, seats = int(problem.min_items.sum()), int(problem.max_copies.sum())
+    if needed > seats:
+        short = needed - seats
+        return (
+            f"{short:,} {'seat is' if short == 1 else 'seats are'} missing: the agents need {needed:,} "
+            f"and the items have {seats:,}; {_CURE}"
+        )
+    return f"{reason}. If seats are too few, {_CURE}" if "min_items" in reason else reason

@@ -14,7 +14,7 @@ from .solving import advice, divide
 from .terms import load_file
 
 
-def run_allocate(arguments: Namespace) -> None:
+def run_divide(arguments: Namespace) -> None:
     """Read, divide and write as the flags say."""
     note = (lambda message: None) if arguments.quiet else say
     targets = plan_output(arguments)

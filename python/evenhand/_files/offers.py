@@ -7,10 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from .._model.errors import InputError
-from .account import first_agent, size_of
+from .._model.table import has_blanks
 from .doubt import Doubt, Offer
 from .options import ReadOptions
 from .source import Source
+from .summary import first_agent, size_of
 from .text.vocabulary import is_graded
 
 Reader = Callable[[ReadOptions], Source]
@@ -77,7 +78,4 @@ def _is_sensible(source: Source) -> bool:
 def _has_blanks(source: Source) -> bool:
     if source.places or "missing" in source.implied | source.terms:
         return False
-    values = source.parsed.values
-    if isinstance(values, np.ndarray):
-        return bool(np.isnan(values).any())
-    return bool(values.nnz < values.shape[0] * values.shape[1] or np.isnan(values.data).any())
+    return has_blanks(source.parsed.values)
