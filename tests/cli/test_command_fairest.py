@@ -116,3 +116,15 @@ def test_junk_for_a_term_is_no_crash(verify, name, junk):
     document = evenhand.fairest(VALUES, **TERMS).to_dict()
     document["terms"][name] = junk
     assert verify(document).status == 1
+
+
+def test_a_rule_is_named_as_its_flag(capsys):
+    assert "--rule nash is for goods only" in in_process(capsys, "fairest", ESTATE, "--rule", "nash").err
+
+
+def test_verify_shows_one_figure_for_the_bound(capsys, tmp_path):
+    in_process(capsys, "fairest", ESTATE, "-o", tmp_path / "r.json")
+    out = in_process(capsys, "verify", ESTATE, tmp_path / "r.json").out
+    assert "bound 46.28" in out
+    assert "has a minimum above 46.28" in out
+    assert "not a saved result" in in_process(capsys, "verify", tmp_path / "r.json", ESTATE).err

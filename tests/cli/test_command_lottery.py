@@ -50,3 +50,13 @@ def test_an_audit_takes_the_terms_and_leaves_its_files_alone(capsys, tmp_path):
     assert outcome.status == 0
     assert "breaks max_items for agent 'Ada'" in outcome.out
     assert "is also ALLOCATION" in in_process(capsys, "audit", ESTATE, pairs, "-o", pairs).err
+
+
+def test_an_audit_of_rankings_compares_the_choices(capsys, tmp_path):
+    (tmp_path / "c.csv").write_text("Name,First choice,Second choice\nAda,Art,Chess\nBen,Chess,Art\n")
+    (tmp_path / "given.csv").write_text("Ada,Chess\nBen,Art\n")
+    out = in_process(capsys, "audit", tmp_path / "c.csv", tmp_path / "given.csv").out
+    assert out.splitlines()[-2:] == [
+        "Here the 2 agents get 2 second choices.",
+        "In the fairest allocation the 2 agents get 2 first choices.",
+    ]

@@ -69,3 +69,15 @@ def test_verify_says_that_an_earlier_release_misread_the_file(run, name):
 
 def test_a_result_that_names_people_by_their_family_name_verifies(run):
     assert run("verify", EARLIER / "families.csv", EARLIER / "families.result.json").status == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Name,house,car\nAda,1250001,0.5\nBen,7,9\n", "Ada values house at 1,250,001 and car at 0.5"),
+        ("agent,item,value\n7,1,2\n7,2,1\n8,1,3\n8,2,3\n", "agent 7 values item 1 at 2 and item 2 at 1"),
+    ],
+)
+def test_the_first_agent_is_shown_with_whole_amounts_and_no_bare_ids(capsys, tmp_path, text, said):
+    (tmp_path / "v.csv").write_text(text)
+    assert said in in_process(capsys, "fairest", tmp_path / "v.csv").err

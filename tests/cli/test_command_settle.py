@@ -109,7 +109,7 @@ def test_an_account_that_is_given_out_whole_is_pointed_out(capsys):
     [
         (lambda saved: saved["payments"].update(Ada=-1), "add up to"),
         (lambda saved: saved["money"].update(envy_free=True), "would rather have"),
-        (lambda saved: saved["money"].update(max_payment={"Ada": 5}), "more than max_payment"),
+        (lambda saved: saved["money"].update(max_payment={"Ada": 5}), "more than --max-payment"),
         (lambda saved: saved["money"].update(max_payment={}), "not the fairest"),
         (lambda saved: saved["money"].update(cash=[None]), "cash"),
         (lambda saved: saved.update(money=3), "money must be an object"),
@@ -135,3 +135,18 @@ def test_private_output_shows_payments_and_no_values(capsys):
     out = in_process(capsys, "settle", ROOMS, "--rent", "1800", "--private").out
     assert "of the rent" in out
     assert "£700" not in out
+
+
+@pytest.mark.parametrize("ending", ["json", "csv", "xlsx"])
+@pytest.mark.parametrize("command", ["settle", "fairest"])
+def test_an_audit_says_that_it_leaves_out_the_payments_in_a_file(capsys, written, command, ending):
+    values = written(PLAIN)
+    result = values.with_name(f"result.{ending}")
+    assert in_process(capsys, command, values, "-o", result).status == 0
+    status, out, _ = in_process(capsys, "audit", values, result)
+    assert (status, "The payments are left out" in out) == (0, command == "settle")
+
+
+@pytest.mark.parametrize(("name", "is_suggested"), [("house.csv", True), ("bids.csv", False)])
+def test_settle_is_suggested_for_property_alone(capsys, name, is_suggested):
+    assert ("settle can" in in_process(capsys, "fairest", HOUSE.with_name(name)).out) == is_suggested

@@ -1,11 +1,13 @@
 """The terms of real jobs, from the flags to a result that verifies."""
 
 import json
+import os
 from pathlib import Path
 
 import pytest
 from command_helpers import in_process
 
+import evenhand
 from evenhand._report.document import checksum
 
 VALUES = "Name,a,b,c\nAnn,5,3,1\nBob,4,4,1\nCy,1,2,6\n"
@@ -106,6 +108,9 @@ def test_the_terms_in_a_json_file_are_checked_against_it(run):
         ("values.csv", "changes"),
         ("values.csv", "added"),
         ("choices.csv", "sessions"),
+        ("estate.csv", "payments"),
+        ("estate.csv", "limited"),
+        ("values.csv", "lottery"),
     ],
 )
 def test_results_of_format_3_still_verify(capsys, values, name):
@@ -113,3 +118,24 @@ def test_results_of_format_3_still_verify(capsys, values, name):
     result = STORED / f"{name}.result.json"
     assert json.loads(result.read_text())["format_version"] == 3
     assert in_process(capsys, "verify", STORED / values, result).status == 0
+
+
+def test_saved_payments_and_draws_of_format_3_still_open():
+    estate = evenhand.read_instance(STORED / "estate.csv", ignore=["savings"])
+    assert evenhand.read_result(STORED / "payments.result.json", estate).payments.tolist() == [-230, 130, 160]
+    assert evenhand.read_result(STORED / "limited.result.json", estate).payments.min() == -100
+    draw = evenhand.read_result(STORED / "lottery.result.json", evenhand.read_instance(STORED / "values.csv"))
+    assert draw.seed == "1 March"
+    assert draw.fractional.shares.sum(axis=0).tolist() == pytest.approx([1, 1, 1, 1])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs /dev/fd")
+def test_a_pipe_can_serve_several_terms(run):
+    reader, writer = os.pipe()
+    os.write(writer, b"Name,Min,Max\nAnn,1,1\nBob,1,1\nCy,1,1\n")
+    os.close(writer)
+    status, _, err = run(
+        f"fairest v.csv --min-copies 0 --min-items /dev/fd/{reader} --max-items /dev/fd/{reader}"
+    )
+    os.close(reader)
+    assert status == 0, err

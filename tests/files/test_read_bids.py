@@ -94,3 +94,12 @@ def test_preflib_categories(tmp_path, categories, votes, options, row):
 def test_faults_in_preflib_are_named(tmp_path, text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read(tmp_path, text, "v.soi")
+
+
+@pytest.mark.parametrize("number", ["", "n/a"])
+def test_a_line_without_its_number_is_not_another_reviewer(tmp_path, number):
+    text = f"member #,member name,submission #,bid\n{number},Ada,1,conflict\n1,Ada,2,yes\n2,Ben,1,yes\n"
+    instance = read(tmp_path, text)
+    assert (instance.agents, values_of(instance)) == (("Ada", "Ben"), [[NO, 2], [2, 0]])
+    with pytest.raises(InputError, match="row 2 does not say which 'Ada'"):
+        read(tmp_path, f"{text}3,Ada,2,maybe\n")

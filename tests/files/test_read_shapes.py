@@ -281,3 +281,9 @@ def test_a_damaged_sample_gives_an_instance_or_one_of_our_errors(path):
         except EvenhandError:
             continue
         assert not np.isnan(values_of(instance)).any()
+
+
+def test_a_slot_is_not_left_out_of_a_poll_in_silence():
+    text = "Name,Sat 9:00,Sat 13:00,Sun 9:00\nOrla,OK,,OK\nPim,OK,if it is dry,\nQuill,,OK,OK\n"
+    with pytest.warns(ReadingWarning, match="'Sat 13:00'.* is headed like a slot but left out"):
+        assert read_instance(io.StringIO(text)).items == ("Sat 9:00", "Sun 9:00")

@@ -34,7 +34,9 @@ def solving(instance: Instance, rule: Rule, user: str) -> Iterator[Problem]:
 def check_meaning(problem: Problem, rule: Rule) -> None:
     """Refuse what `rule` has no meaning for."""
     if rule in ("proportional", "nash") and problem.baselines.any():
-        raise InputError(f"rule={rule!r} has no meaning for baselines; use rule='leximin' or 'egalitarian'")
+        raise InputError(
+            f"rule={rule!r} has no meaning for baselines; use rule='leximin' or rule='egalitarian'"
+        )
     if rule == "nash" and problem.first_negative is not None:
         agent, item = problem.first_negative
         raise InputError(

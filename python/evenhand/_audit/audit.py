@@ -9,7 +9,6 @@ from .._api.given import instance_of
 from .._model.arguments import Terms, Valuations
 from .._model.frozen import FrozenDict
 from .._model.instance import Instance
-from .._results.allocation import Allocation
 from .efficiency import Efficiency
 from .given import Bundles, Given, read_bundles
 from .maximin import Maximin
@@ -40,15 +39,19 @@ def audit(
         InputError: An argument or a cell cannot be used.
     """
     schedule = Schedule(read_time_limit(time_limit))
-    instance = instance_of(instance, **terms)
-    given = Given(instance, read_bundles(instance, bundles))
+    return audit_on(schedule, instance_of(instance, **terms), bundles, None)
+
+
+def audit_on(schedule: Schedule, instance: Instance, bundles: Bundles, encoding: str | None) -> Audit:
+    """The same, where `bundles` may be a file in this encoding."""
+    pairs, has_payments = read_bundles(instance, bundles, encoding)
+    given = Given(instance, pairs)
     found = given.comparisons
     efficiency, maximin, worst_off = Efficiency(given), Maximin(given), WorstOff(given)
     efficiency.decide_fractional(schedule.left())
     schedule.run([efficiency, worst_off], maximin.searches())
 
     reasons = Reasons(given)
-    has_payments = isinstance(bundles, Allocation) and bundles.payments is not None
     shortfalls = {name: getattr(found, name) for name in COMPARISONS}
     failures = {
         "keeps_terms": given.breach,

@@ -29,9 +29,9 @@ from .._results.fractional import FractionalAllocation
 Bundles: TypeAlias = Allocation | Pairs | str | os.PathLike[str]
 
 
-def read_bundles(instance: Instance, given: Any) -> Shares:
-    """The pairs of the argument `bundles`."""
-    problem = problem_of(instance)
+def read_bundles(instance: Instance, given: Any, encoding: str | None) -> tuple[Shares, bool]:
+    """The pairs of the argument `bundles`, and whether payments come with them."""
+    problem, is_paid = problem_of(instance), isinstance(given, Allocation) and given.payments is not None
     if isinstance(given, FractionalAllocation):
         raise InputError(
             "bundles must hold whole items; round a FractionalAllocation with round_forest first"
@@ -43,7 +43,7 @@ def read_bundles(instance: Instance, given: Any) -> Shares:
     elif isinstance(given, str | os.PathLike):
         from .._files.terms.pair_file import read_allocation
 
-        given = read_allocation(given, None, problem)
+        given, is_paid = read_allocation(given, encoding, problem)
     read = read_pairs("bundles", given, problem.agents, problem.items)
     pairs = distinct_pairs(read, problem.shape[1])
     if isinstance(read, tuple) and len(read[0]) > len(pairs.agents):
@@ -52,7 +52,7 @@ def read_bundles(instance: Instance, given: Any) -> Shares:
             f"bundles gives {problem.items.describe(item)} to {problem.agents.describe(agent)} more than "
             "once; nobody can have two copies of an item"
         )
-    return pairs
+    return pairs, is_paid
 
 
 class Given:

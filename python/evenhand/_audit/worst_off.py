@@ -46,7 +46,8 @@ class WorstOff:
         best = Figures(record_of(self._best))
         if best.is_ranked and not best.scored and not self._given.breach:
             which = "fairest allocation" if self._best.exact else "best allocation found"
-            return [f"Here: {tally(Figures(self._given.record))}", f"In the {which}: {tally(best)}"]
+            here, there = (tally(each).removeprefix("The ") for each in (Figures(self._given.record), best))
+            return [f"Here the {here}", f"In the {which} the {there}"]
         return [self._own(), self._beside(best)]
 
     def _own(self) -> str:

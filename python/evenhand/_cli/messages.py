@@ -17,12 +17,13 @@ _MENTION = re.compile(
     rf"(?<!\w){_QUOTED}"
     r"|(?<![\w/\\-])(?:"
     r"(?P<switch>transpose|chores|header|names|totals|normalize|ranks|keep_last)=(?P<state>True|False)"
-    r'|(?P<option>missing|rule|unranked|layout|sheet|decimal|delimiter|encoding)="(?P<choice>[^"]*)"'
+    r"|(?P<option>missing|rule|unranked|layout|sheet|decimal|delimiter|encoding)"
+    r"""=(?P<quote>["'])(?P<choice>.*?)(?P=quote)"""
     r"|(?P<counted>skip_rows|header_rows|(?:min|max)_(?:items|copies))=(?P<count>\d+)"
     rf"|columns=(?P<columns>\[{_QUOTED}(?:, {_QUOTED})*\])"
     rf"|ignore=\[(?P<ignored>{_QUOTED})\]"
     r"|words=\{(?P<words>[^}]*)\}"
-    r"|(?P<bare>(?:min|max)_(?:items|copies|size)|max_(?:repeats|changes)|may_close|time_limit"
+    r"|(?P<bare>(?:min|max)_(?:items|copies|size)|max_(?:repeats|changes|payment)|may_close|time_limit"
     r"|(?:agent|value|choice)_columns|session_column|(?:header|skip)_rows|keep_last)(?![\w-]|\.\w)"
     r")"
 )

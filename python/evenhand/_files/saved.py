@@ -33,6 +33,7 @@ from .options import ReadOptions
 from .source import Source
 from .text.decoding import decode, read_bytes
 from .text.json_text import as_labels, parse_json
+from .text.workbook import is_workbook
 
 # A result names each item four times, so it can be larger than its input.
 _MOST_BYTES = 500_000_000
@@ -61,7 +62,9 @@ class Saved(NamedTuple):
 def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
     """A saved result that has the keys of its format. Nothing else in it is checked yet."""
     with naming(path), open(path, "rb") as file:
-        document: dict[str, Any] = parse_json(decode(read_bytes(file, _MOST_BYTES), None, []))
+        data = read_bytes(file, _MOST_BYTES)
+        text = "" if is_workbook(data) else decode(data, None, [])
+        document: dict[str, Any] = parse_json(text) if text.lstrip().startswith("{") else {}
         _check_version(document)
     _check_keys(document)
     return document
@@ -215,13 +218,13 @@ def _fractional(
     )
 
 
-def _check_version(document: object) -> None:
-    version = document.get("format_version") if isinstance(document, dict) else None
+def _check_version(document: dict[str, Any]) -> None:
+    version = document.get("format_version")
     if type(version) is not int or version < 1:
-        raise InputError("this is not a saved result; make one with: evenhand allocate FILE --format json")
+        raise InputError("this is not a saved result, which is the JSON that --output RESULT.json writes")
     if version > FORMAT_VERSION:
         raise InputError(f"format version {version} needs a later release of evenhand")
-    if isinstance(document, dict) and "shares" in document and "bundles" not in document:
+    if "shares" in document and "bundles" not in document:
         raise InputError("this is a fractional allocation; only an allocation of whole items can be checked")
 
 

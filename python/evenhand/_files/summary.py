@@ -24,14 +24,14 @@ def first_agent(source: Source) -> str:
     else:
         entries = sparse.coo_array(values[:1])
         columns, row = entries.col.astype(np.intp), entries.data
-    who = f"agent {shown(agents.names[0])}" if agents.are_positions else shown(agents.names[0])
+    who = f"agent {shown(agents.names[0])}" if str(agents.names[0]).isdigit() else shown(agents.names[0])
     given = np.flatnonzero(row > 0 if source.places else np.isfinite(row))
     if not len(given):
         return f"{who} {'ranks' if source.places else 'values'} nothing"
     listed = (given[np.argsort(-row[given], kind="stable")] if source.places else given)[:_SHOWN]
     names = [_item(items.names[columns[at]]) for at in listed]
     if not source.places:
-        phrases = [f"{name} at {row[at]:g}" for name, at in zip(names, listed, strict=True)]
+        phrases = [f"{name} at {row[at]:,.10g}" for name, at in zip(names, listed, strict=True)]
         return f"{who} values {series(phrases, len(given))}"
     signs = ["", *(" = " if step == 0 else " > " for step in np.diff(row[listed]))]
     return f"{who} ranks {series([''.join(map(str.__add__, signs, names))], len(given) - len(names) + 1)}"
@@ -40,4 +40,4 @@ def first_agent(source: Source) -> str:
 def _item(label: Hashable) -> str:
     if isinstance(label, tuple):
         return f"{shown(label[0])} ({shown(label[1])})"
-    return shown(label) if isinstance(label, str) else f"item {label}"
+    return f"item {label}" if str(label).isdigit() else shown(label)

@@ -15,6 +15,8 @@ _MOST_ENVIOUS = 8
 _MOST_COMPARED = 3000
 # `settle` is suggested when the minimum is this part of the bound below it, and a good is this part of it.
 _WIDE_GAP, _LARGE_GOOD = 0.2, 0.5
+# Without a currency it is suggested only for such items. Nobody pays for a paper to review.
+_PROPERTY = "item", "asset", "room"
 
 
 def answer(figures: Figures, ledger: Ledger) -> str:
@@ -133,6 +135,7 @@ def suggestion(figures: Figures) -> list[str]:
     """For a result of `fairest`, a word on `settle` if a few large goods hold the worst off far back."""
     problem, bound = figures.problem, figures.bound
     is_fit = figures.is_fairest and figures.has_people and not (figures.private or figures.is_ranked)
+    is_fit = is_fit and (bool(problem.captions[1].currency) or figures.items.kind in _PROPERTY)
     if not is_fit or bound is None or bound <= 0 or figures.minimum > (1 - _WIDE_GAP) * bound:
         return []
     if not (figures.worth / problem.divisors[figures.shares.agents] >= _LARGE_GOOD * bound).any():

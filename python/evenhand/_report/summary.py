@@ -7,7 +7,7 @@ from .choices import tally
 from .figures import Figures
 from .nouns import plural
 from .verdict import tie_break, verdict
-from .wording import capitalised, counted, name, names, number, series, shown
+from .wording import capitalised, counted, name, names, number, rounded_up, series, shown
 
 _LISTED = 12
 
@@ -40,7 +40,7 @@ def answer(figures: Figures) -> str:
 def headline(figures: Figures) -> str:
     """The size, the rule, the minimum and the bound, for someone who checks the result."""
     rule = f" by {figures.result.rule}" if figures.result.rule else ""
-    bound = "" if figures.bound is None else f", bound {number(figures.bound)}"
+    bound = "" if figures.bound is None else f", bound {rounded_up(figures.bound)}"
     minimum = f"minimum{' score' if figures.scored else ''} {number(figures.minimum)}"
     size = " among ".join(counted(len(side), side.kind) for side in (figures.offered, figures.agents)) + rule
     return size if figures.by_choice else f"{size}: {minimum}{bound}"

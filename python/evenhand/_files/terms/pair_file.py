@@ -13,6 +13,7 @@ from ..._model.problem import Problem
 from ..._report.wording import counted, quoted
 from ..label_lookup import Names, in_session, item_names, term_names
 from ..text.grid import Grid
+from ..text.json_text import parse_json
 from ..text.vocabulary import AGENTS, ITEMS
 from .columns import HEADER_ROWS, SESSION, refuse_strange
 from .earlier import Carried, saved_pairs
@@ -55,11 +56,21 @@ def read_pair_file(
     return pairs
 
 
-def read_allocation(path: Text, encoding: str | None, problem: Problem) -> dict[Hashable, list[Hashable]]:
-    """Each agent's items, from a file of pairs or of bundles."""
-    items = item_names(problem.items, problem.sessions and problem.sessions.names.names)
-    pairs = read_pair_file(path, "held", SideFiles(encoding), term_names(problem.agents), items)
-    return grouped(pairs.get("held", []))
+def read_allocation(
+    path: Text, encoding: str | None, problem: Problem
+) -> tuple[dict[Hashable, list[Hashable]], bool]:
+    """Each agent's items, from a file of pairs or of bundles, and whether it is a result of `settle`."""
+    files, items = (
+        SideFiles(encoding),
+        item_names(problem.items, problem.sessions and problem.sessions.names.names),
+    )
+    pairs = read_pair_file(path, "held", files, term_names(problem.agents), items)
+    has_payments = files.read(
+        path,
+        lambda grid, _: "payment" in _from_header(grid)[:1, 2:].labels(),
+        lambda text: "money" in (document := parse_json(text)) and "format_version" in document,
+    )
+    return grouped(pairs.get("held", [])), has_payments
 
 
 def listed_carry(grid: Grid, delimiter: str | None) -> Carried | None:

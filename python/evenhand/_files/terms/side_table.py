@@ -26,6 +26,8 @@ class SideFiles:
     ignore: Sequence[str] = ()
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    _data: dict[Text, bytes] = field(default_factory=dict, init=False)
+    """One file may serve several terms, and a pipe can be read only once."""
 
     def read(
         self, path: Text, read: Callable[[Grid, str | None], T], read_json: Callable[[str], T] | None = None
@@ -58,9 +60,10 @@ class SideFiles:
         return [name for name in self.ignore if folded(name) in top]
 
     def _content(self, path: Text) -> str | dict[str, Grid]:
-        with open(path, "rb") as file:
-            data = read_bytes(file)
-        if is_workbook(data):
+        if path not in self._data:
+            with open(path, "rb") as file:
+                self._data[path] = read_bytes(file)
+        if is_workbook(data := self._data[path]):
             return _pairs_if_result(read_workbook(data, None, {}))
         with suppress(InputError):
             return decode(data, self.encoding and "utf-8", [])
@@ -82,9 +85,8 @@ def _pairs_if_result(grids: dict[str, Grid]) -> dict[str, Grid]:
     for at, heading in enumerate(["agent", "item"]):
         first = first.with_column(at, [heading, *first[1:, [at]].labels()])
     headings = first[:1, :].labels()
-    return {
-        title: first[:, [0, 1, *(headings.index(name) for name in ("value", "session") if name in headings)]]
-    }
+    kept = [headings.index(name) for name in ("value", "session", "payment") if name in headings]
+    return {title: first[:, [0, 1, *kept]]}
 
 
 def _of_one_sheet(grids: dict[str, Grid], read: Callable[[Grid, str | None], T]) -> T:

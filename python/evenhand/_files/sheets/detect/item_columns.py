@@ -97,7 +97,15 @@ def poll(form: Sheet) -> list[Reading]:
     is_plain = len(columns) > 1 and (is_timed or any(map(words.IF_NEED_BE.fullmatch, answers)))
     if not voted[:, columns].any() or not (is_asked or is_plain):
         return []
-    reading = replace(of_values(form, columns), is_form=not options.transpose)
+    doubts = [
+        Doubt(f"{form.describe(at)} is headed like a slot but left out, as its answers are not yes and no")
+        for at in form.open_columns
+        if at > min(columns)
+        and at not in columns
+        and words.SLOT.search(form.headings[at])
+        and not is_record(form, at)
+    ]
+    reading = replace(of_values(form, columns), is_form=not options.transpose, doubts=doubts)
     if options.words and not is_asked:
         return [reading]
     costs = {text.casefold(): cost for text in answers for said, cost in _COSTS if said.fullmatch(text)}

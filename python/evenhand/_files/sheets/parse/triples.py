@@ -8,7 +8,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from scipy import sparse
 
-from ...._model.arrays import Floats, Positions
+from ...._model.arrays import Floats, Positions, grouped
 from ...._model.errors import InputError
 from ...._model.labels import Labels
 from ...._model.valuations import Parsed
@@ -16,6 +16,7 @@ from ...source import Source
 from ...text.decoding import folded
 from ...text.grid import Grid, first
 from ...text.numbers import Kind
+from ...text.ordinals import says_nothing
 from ...text.values import currency_of, read_values
 from ...text.vocabulary import NO_CONFLICT, TOTALS
 from ..reading import Reading
@@ -104,7 +105,14 @@ def _reviewers(reading: Reading) -> list[str]:
     """Each line's agent by name, with their number or address if another has the same name."""
     sheet, people, names = reading.sheet, reading.people, joined_names(reading)
     marks = sheet.cells(people.number if people.address is None else people.address)
-    keys = [folded(mark) or name for mark, name in zip(marks, names, strict=True)]
+    plain = {mark: "" if says_nothing(mark) else folded(mark) for mark in set(marks)}
+    marks = [plain[mark] for mark in marks]
+    # A line without the mark belongs to the one reviewer of its name, whose conflicts must hold for it too.
+    known = grouped({(name, mark) for name, mark in zip(names, marks, strict=True) if name and mark})
+    for row, name in enumerate(names):
+        if not marks[row] and len(known.get(name, ())) > 1:
+            raise InputError(f"row {sheet.body.line(row)} does not say which {name!r} it is from")
+    keys = [mark or known.get(name, [name])[0] for mark, name in zip(marks, names, strict=True)]
     if "" in keys:
         line = sheet.body.line(keys.index(""))
         raise InputError(f"row {line} has a bid but no reviewer; add one or delete the row")
