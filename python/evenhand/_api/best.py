@@ -1,4 +1,4 @@
-"""What a search for the fairest allocation ends with, and the result that it makes."""
+"""The result of a search for the fairest allocation: its checked record, and what the search proved."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""What a public function refuses before it calls the core, and what it says if that finds no allocation."""
+"""What the public functions refuse before they call the core, and the errors for its failures."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""`read_result`."""
+"""Reading a saved result back, verified against its instance."""
 
 import os
 

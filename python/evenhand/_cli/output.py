@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._model.errors import InputError
-from .._model.extras import require
+from .._model.extras import import_optional
 from .._model.problem import Problem
 from .._report.document import document
 from .._report.explain import explain
 from .._report.figures import Figures
 from .._report.pairs import as_csv
 from .._report.summary import cautions
-from .._report.table import WIDTH, Table, by_item, fitted
+from .._report.table import WIDTH, Fitted, by_item, fitted
 from .._report.uploads import SYSTEMS, as_upload, keys_for
 from .._report.workbook import as_workbook
 from .._results.allocation import Allocation
@@ -117,7 +117,7 @@ def _form(path: str | None, stated: str | None) -> str:
     if ending == "xlsx":
         if stated:
             raise InputError(f"--format {stated} cannot be written to a file ending in .xlsx")
-        require("openpyxl", "writing an xlsx file")
+        import_optional("openpyxl", "writing an xlsx file")
     return stated or _BY_ENDING.get(ending, "table")
 
 
@@ -145,7 +145,7 @@ def _check_undrawn(arguments: Namespace, forms: set[str]) -> None:
         )
 
 
-def _table(figures: Figures, target: Target, arguments: Namespace) -> Table:
+def _table(figures: Figures, target: Target, arguments: Namespace) -> Fitted:
     on_screen = sys.stdout.isatty() and target.path is None
     width = shutil.get_terminal_size().columns if on_screen else WIDTH
     return (by_item if arguments.by == "item" else fitted)(figures, width)

@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 
 from .._model.errors import InputError
-from .._model.extras import require
+from .._model.extras import import_optional
 from .._model.instance import problem_of
 from .._results.allocation import Allocation
 
@@ -18,7 +18,7 @@ def picture_format(name: str) -> str:
     ending = Path(name).suffix.lower().lstrip(".")
     if ending not in _FORMATS:
         raise InputError(f"--plot: {name!r} must end in .png, .svg or .pdf")
-    require("matplotlib", "--plot")
+    import_optional("matplotlib", "--plot")
     return ending
 
 

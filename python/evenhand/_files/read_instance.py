@@ -1,4 +1,4 @@
-"""`read_instance`."""
+"""Reading an instance from a file, a buffer or the object of a JSON file."""
 
 import codecs
 import json

@@ -1,4 +1,4 @@
-"""The agents and items that a source gains from its terms, and those that it must agree with."""
+"""Adding the agents and items that only a term names, and holding rankings to a list of items."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace

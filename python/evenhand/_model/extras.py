@@ -10,7 +10,7 @@ class MissingLibraryError(EvenhandError, ImportError):
     """An optional library is not installed."""
 
 
-def require(library: str, purpose: str) -> Any:
+def import_optional(library: str, purpose: str) -> Any:
     """The imported library, or an error that says how to install it."""
     try:
         return import_module(library)

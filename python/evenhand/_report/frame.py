@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._model.extras import require
+from .._model.extras import import_optional
 from .._model.labels import check_choice
 from .figures import Figures
 from .pairs import Lines, lines_of, pair_columns
@@ -15,7 +15,7 @@ _PLAIN = "str", "int", "float", "bool", "date", "datetime"
 def as_frame(figures: Figures, backend: str) -> Any:
     """A row for each agent and item that it gets, and one for any agent that has only a payment."""
     check_choice("backend", backend, ["pandas", "polars"])
-    library, lines = require(backend, "to_frame"), lines_of(figures, by_item=False)
+    library, lines = import_optional(backend, "to_frame"), lines_of(figures, by_item=False)
     kept = lines.agents < len(figures.agents)
     if figures.result.payments is None:
         kept &= lines.items < len(figures.items)

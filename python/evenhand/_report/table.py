@@ -32,7 +32,7 @@ _MOST_LINES_EACH = 12
 _ITEMS_PER_HTML_LINE = 6
 
 
-class Table(NamedTuple):
+class Fitted(NamedTuple):
     """Text to be shown, and whether it leaves out any agent's item."""
 
     text: str
@@ -44,29 +44,29 @@ def as_text(result: Record) -> str:
     return fitted(Figures(result), WIDTH).text
 
 
-def fitted(figures: Figures, width: int) -> Table:
+def fitted(figures: Figures, width: int) -> Fitted:
     """`as_text`, with the bundles wrapped to `width` columns."""
     agents, omitted, abridged = _choose_rows(figures)
     headings, columns = _columns(figures, agents)
     if table := _as_grid(figures, agents, columns[0], width):
-        return Table(_framed(figures, table, omitted, width), abridged)
+        return Fitted(_framed(figures, table, omitted, width), abridged)
     room, lines = _room(headings, columns, width), _lines_each(agents)
     bundles = [
         _wrap(bundle(figures, agent, room * lines), figures.counts[agent], room, lines) for agent in agents
     ]
     table = _laid_out(headings, [*columns, [wrapped.text for wrapped in bundles]], _sides(headings))
     text = _framed(figures, table, omitted, width)
-    return Table(text, abridged or any(wrapped.abridged for wrapped in bundles))
+    return Fitted(text, abridged or any(wrapped.abridged for wrapped in bundles))
 
 
-def by_item(figures: Figures, width: int) -> Table:
+def by_item(figures: Figures, width: int) -> Fitted:
     """The same with a row for each item and the agents that get it. It leaves none out."""
     headings = [figures.items.kind, "taken", plural(figures.agents.kind)]
     columns = [[shown(item, _LONGEST_ITEM) for item in figures.items.names], taken(figures)]
     room = _room(headings, columns, width)
     lists = [_wrap(agents, len(agents), room, len(agents)).text for agents in holders(figures)]
     table = _laid_out(headings, [*columns, lists], _sides(headings)) if lists else ""
-    return Table(_framed(figures, table, [], width), False)
+    return Fitted(_framed(figures, table, [], width), False)
 
 
 def _laid_out(headings: list[str], columns: list[list[str]], sides: list[str]) -> str:
@@ -173,7 +173,7 @@ def _room(headings: list[str], columns: list[list[str]], width: int) -> int:
     return max(_NARROWEST_LIST, width - used)
 
 
-def _wrap(entries: list[str], total: int, room: int, most_lines: int) -> Table:
+def _wrap(entries: list[str], total: int, room: int, most_lines: int) -> Fitted:
     """The first of `total` entries, on lines that break only between entries."""
     lines: list[list[str]] = []
     for entry in entries:
@@ -189,4 +189,4 @@ def _wrap(entries: list[str], total: int, room: int, most_lines: int) -> Table:
             lines[-1].pop()
             rest += 1
         lines[-1].append(f"and {rest:,} more")
-    return Table(",\n".join(map(", ".join, lines)) or "-", rest > 0)
+    return Fitted(",\n".join(map(", ".join, lines)) or "-", rest > 0)

@@ -7,7 +7,7 @@ from typing import Any
 from wcwidth import wcswidth
 
 from .._model.errors import InputError
-from .._model.extras import require
+from .._model.extras import import_optional
 from .figures import Figures
 from .pairs import Column, Entry, looks_like_formula
 from .sheets import sheets
@@ -23,7 +23,7 @@ _NOT_IN_TITLES = re.compile(r"[\\/*?:\[\]']")
 
 def as_workbook(figures: Figures) -> bytes:
     """The file. Every label is stored as text, so that none is computed or taken for a number or a date."""
-    openpyxl = require("openpyxl", "writing an xlsx file")
+    openpyxl = import_optional("openpyxl", "writing an xlsx file")
     contents = list(sheets(figures))
     if any(len(columns[0][1]) >= _SHEET_ROWS or len(columns) > _SHEET_COLUMNS for _, columns in contents):
         raise InputError(

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from .._model.arrays import Floats
 from .._model.envy import envy_of
-from .._model.extras import require
+from .._model.extras import import_optional
 from .._model.frozen import FrozenDict, FrozenList
 from .._model.instance import Instance, problem_of
 from .._model.labels import check_choice
@@ -93,7 +93,7 @@ class Allocation(Result):
         Raises:
             ImportError: matplotlib is not installed.
         """
-        require("matplotlib", "a plot")
+        import_optional("matplotlib", "a plot")
         from .._report.plot import plot
 
         return plot(self._record(), ax)

@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from ..._model.extras import require
+from ..._model.extras import import_optional
 from .archive import check_size, is_open_document
 from .worksheet import Merge, Stored, Worksheet, check_extent, chosen_titles, stored
 
@@ -14,7 +14,7 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 def read_other_workbook(data: bytes, sheet: str | None) -> Iterator[Worksheet]:
     """The sheet of this name, or else every visible sheet."""
-    calamine = require("python_calamine", "reading an ods or xls file")
+    calamine = import_optional("python_calamine", "reading an ods or xls file")
     merges = _merges_of_open_document(data) if is_open_document(data) else {}
     book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
     is_visible = {

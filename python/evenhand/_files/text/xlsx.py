@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..._model.errors import InputError
-from ..._model.extras import require
+from ..._model.extras import import_optional
 from .archive import prepared
 from .cells import Amount, Formula
 from .numbers import unit_of_format
@@ -22,7 +22,7 @@ _MERGED = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3
 def read_xlsx(data: bytes, sheet: str | None) -> Iterator[Worksheet]:
     """The sheet of this name, or else every visible sheet."""
     data, stale = prepared(data)
-    openpyxl = require("openpyxl", "reading an xlsx file")
+    openpyxl = import_optional("openpyxl", "reading an xlsx file")
     typed, computed = (
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
         for only in (False, True)
