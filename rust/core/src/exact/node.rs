@@ -6,6 +6,7 @@ use super::count::{Count, total};
 use super::goal::{Goal, Outlook};
 use super::space::Space;
 use super::variable::Variable;
+use crate::support::bits::members;
 use crate::support::tolerances::SUM_ERROR;
 
 /// What the decided pairs give one agent.
@@ -25,6 +26,8 @@ pub(super) struct Node {
     pub has_floors: bool,
     /// The undecided pairs, in order. Up to date after a `propagate` that decides nothing.
     pub open: Vec<u32>,
+    /// The same pairs as bits, each at its place in the space's `by_value`. They are always up to date.
+    open_by_value: Vec<u128>,
     pub outlooks: Vec<Outlook>,
     pub agents: Vec<Decided>,
     held: Vec<Option<bool>>,
@@ -46,6 +49,7 @@ impl Node {
         let counts = Vec::from_iter(std::iter::repeat_n(Count::default(), space.agents()).chain(of_rows));
         items.iter().chain(&counts).all(Count::is_possible).then(|| Self {
             open: (0..space.pairs.len() as u32).collect(),
+            open_by_value: space.by_value.chunks(128).map(|word| u128::MAX >> (128 - word.len())).collect(),
             outlooks: vec![Outlook::default(); space.agents()],
             agents: vec![Decided::default(); space.agents()],
             held: vec![None; space.pairs.len()],
@@ -98,6 +102,9 @@ impl Node {
 
     #[inline]
     fn count(&mut self, pair: u32, holds: bool, step: i64) {
+        if let Some(&place) = self.space.places.get(pair as usize) {
+            self.open_by_value[place / 128] ^= 1 << (place % 128);
+        }
         self.items[self.space.pairs[pair as usize].item as usize].fix(1, holds, step);
         for &(constraint, coefficient) in self.space.constraints.of_variable.of(pair as usize) {
             self.counts[self.agents.len() + constraint as usize].fix(coefficient, holds, step);
@@ -195,12 +202,11 @@ impl Node {
     /// Shows `visit` each agent's count and outlook with the sum of its best open item, of its best two, and so on.
     fn add_up_best(&mut self, visit: impl Fn(&mut Count, &mut Outlook, i64, f64)) {
         self.tops.fill((0, 0.0));
-        for &pair in self.space.by_value.iter().filter(|&&pair| self.held[pair as usize].is_none()) {
-            let Variable { agent, value, .. } = self.space.pairs[pair as usize];
+        for_each_open(&self.space, &self.open_by_value, |Variable { agent, value, .. }| {
             let (items, sum) = &mut self.tops[agent as usize];
             (*items, *sum) = (*items + 1, *sum + value + SUM_ERROR * value.abs());
             visit(&mut self.counts[agent as usize], &mut self.outlooks[agent as usize], *items, *sum);
-        }
+        });
     }
 
     /// Lowers each ceiling to the best open items that the agent's quota allows.
@@ -222,13 +228,12 @@ impl Node {
         }
         let mut places: i64 = self.counts[..self.agents.len()].iter().map(|count| count.range().1).sum();
         let (mut copies, mut total) = (Vec::from_iter(self.items.iter().map(|count| count.most)), 0.0);
-        for &pair in self.space.by_value.iter().filter(|&&pair| self.held[pair as usize].is_none()) {
-            let Variable { item, value, .. } = self.space.pairs[pair as usize];
+        for_each_open(&self.space, &self.open_by_value, |Variable { item, value, .. }| {
             if places > 0 && copies[item as usize] > 0 {
                 (places, total) = (places - 1, total + value);
                 copies[item as usize] -= 1;
             }
-        }
+        });
         self.goal.share_out(&mut self.outlooks, total * (1.0 + SUM_ERROR))
     }
 
@@ -269,11 +274,20 @@ impl Node {
         let entries = space.constraints.of_variable.entries().len();
         let limits = self.open.len() * entries / (2 * space.pairs.len()).max(1) + space.constraints.all.len();
         let items = if space.is_plain { 0 } else { space.items() / 8 };
-        (self.open.len() + space.by_value.len() / 4 + limits + items) as u64 + self.goal.size()
+        let counted = self.open.len().min(space.by_value.len()) / 2 + self.open_by_value.len();
+        (self.open.len() + counted + limits + items) as u64 + self.goal.size()
     }
 
     /// The pairs held, in order.
     pub fn held(&self) -> Vec<u32> {
         (0..).zip(&self.held).filter(|(_, held)| **held == Some(true)).map(|(pair, _)| pair).collect()
+    }
+}
+
+/// Visits the pairs whose bits are set in `open`, from the highest value down.
+#[inline]
+fn for_each_open(space: &Space, open: &[u128], mut visit: impl FnMut(Variable)) {
+    for (pairs, &word) in space.by_value.chunks(128).zip(open) {
+        members(word).for_each(|place| visit(pairs[place]));
     }
 }

@@ -168,7 +168,7 @@ impl<'a> Exhaustive<'a> {
         self.conclude(end?)
     }
 
-    /// The first stage as bin packing, if it is that.
+    /// The first stage as bin packing or covering, if it is that.
     fn packing(&self) -> Option<Packing> {
         let (Incumbent::Minimum(levels) | Incumbent::Leximin(levels)) = &self.incumbent else { return None };
         (self.stages.is_empty() && !self.has_floors)

@@ -18,8 +18,9 @@ pub(super) struct Space {
     items: Vec<usize>,
     /// The pairs that a best allocation may need, by item and then by agent.
     pub pairs: Vec<Variable>,
-    /// The pairs from the highest value down, where bundles are counted.
-    pub by_value: Vec<u32>,
+    /// Where bundles are counted, the pairs from the highest value down, and the place of each pair among those.
+    pub by_value: Vec<Variable>,
+    pub places: Vec<usize>,
     /// The fewest and the most items for each agent, and owners for each item.
     pub sizes: Vec<(i64, i64)>,
     pub copies: Vec<(i64, i64)>,
@@ -64,8 +65,8 @@ impl Space {
         let agree = |two: &[Variable]| two[0].item != two[1].item || two[0].value == two[1].value;
         let shares_total = is_nash && pairs.windows(2).all(agree);
         let is_counted = terms.quotas.is_some() || shares_total || (has_few_each && !is_nash);
-        let mut by_value = Vec::from_iter(0..if is_counted { pairs.len() as u32 } else { 0 });
-        by_value.sort_unstable_by(|&a, &b| pairs[b as usize].value.total_cmp(&pairs[a as usize].value));
+        let mut by_value = Vec::from_iter(0..if is_counted { pairs.len() } else { 0 });
+        by_value.sort_unstable_by(|&a, &b| pairs[b].value.total_cmp(&pairs[a].value));
         let (baselines, divisors) =
             (picked(terms.scoring.baselines, &agents), picked(terms.scoring.divisors, &agents));
         Some(Self {
@@ -86,8 +87,9 @@ impl Space {
             floors: None,
             agents,
             items,
+            places: inverse(&by_value),
+            by_value: picked(&pairs, &by_value),
             pairs,
-            by_value,
             unit,
             baselines,
             divisors,

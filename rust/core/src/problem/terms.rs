@@ -44,6 +44,7 @@ impl<'a> Terms<'a> {
     }
 
     /// The number of agents.
+    #[inline]
     pub fn agents(&self) -> usize {
         self.scoring.divisors.len()
     }
