@@ -1,9 +1,10 @@
 //! Cycle removal beside a plain loop that searches afresh for each cycle: `cargo bench --bench cycles`.
 
-use std::time::Instant;
+mod timing;
 
 use evenhand_core::{Run, forest::to_forest};
 use ndarray::Array2;
+use timing::median_seconds;
 
 const AGENTS: usize = 50;
 const ITEMS: usize = 1000;
@@ -12,23 +13,12 @@ fn main() {
     let mut random = fastrand::Rng::with_seed(0);
     let values = Array2::from_shape_simple_fn((AGENTS, ITEMS), || 1.0 + 99.0 * random.f64());
     let shares = Array2::from_elem((AGENTS, ITEMS), 1.0 / AGENTS as f64);
-    let ours = median_seconds(21, || {
-        to_forest(&values.view().into(), &shares.view().into(), &Run::default()).expect("not stopped").len()
-    });
-    let plain = median_seconds(3, || plain_loop(&values, shares.clone()));
+    let check = |edges: usize| assert!(edges < AGENTS + ITEMS, "a forest has fewer edges than nodes");
+    let ours =
+        || to_forest(&values.view().into(), &shares.view().into(), &Run::default()).expect("not stopped");
+    let ours = median_seconds(21, || check(ours().len()));
+    let plain = median_seconds(3, || check(plain_loop(&values, shares.clone())));
     println!("plain loop {:.0} ms, to_forest {:.2} ms, ratio {:.0}", plain * 1e3, ours * 1e3, plain / ours);
-}
-
-/// `work` returns how many edges it left.
-fn median_seconds(runs: usize, work: impl Fn() -> usize) -> f64 {
-    let time = |_| {
-        let start = Instant::now();
-        assert!(work() < AGENTS + ITEMS, "a forest has fewer edges than nodes");
-        start.elapsed().as_secs_f64()
-    };
-    let mut times: Vec<_> = (0..runs).map(time).collect();
-    times.sort_by(f64::total_cmp);
-    times[runs / 2]
 }
 
 /// Algorithm 1 for goods, on adjacency lists. The agents are the first nodes, and the items follow.

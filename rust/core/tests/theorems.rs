@@ -3,32 +3,30 @@
 use evenhand_core::fractional::Lp;
 use evenhand_core::fractional::plain::{self, Estimate, Goal, Objective, Optimum};
 use evenhand_core::{Error, Matrix, Run, Scoring, Share, forest::to_forest, rounding};
+use fastrand::Rng;
 use ndarray::{Array2, Axis};
-use proptest::collection::vec;
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 const ERROR: f64 = 1e-8;
 const MOST_AGENTS: usize = 7;
 const PLAIN: Scoring = Scoring { baselines: &[0.0; MOST_AGENTS], divisors: &[1.0; MOST_AGENTS] };
 
-/// Whole values in `range`, any shares, and any logarithms of weights.
-fn cases(range: std::ops::Range<i8>) -> impl Strategy<Value = (Array2<f64>, Array2<f64>, Vec<f64>)> {
-    (1..=MOST_AGENTS, 1..12_usize).prop_flat_map(move |(agents, items)| {
-        let matrix = move |cells: Vec<i8>| {
-            Array2::from_shape_fn((agents, items), |(a, o)| f64::from(cells[a * items + o]))
-        };
-        let shares = vec(0..3_i8, agents * items).prop_map(move |cells| {
-            let mut parts = matrix(cells);
-            parts
-                .columns_mut()
-                .into_iter()
-                .filter(|column| column.sum() == 0.0)
-                .for_each(|mut column| column.fill(1.0));
-            &parts / &parts.sum_axis(Axis(0))
-        });
-        (vec(range.clone(), agents * items).prop_map(matrix), shares, vec(-20.0..20.0, agents))
-    })
+/// Tests a thousand cases: whole values in `range`, any shares, and any logarithms of weights.
+fn for_all(range: std::ops::Range<i8>, test: fn(Array2<f64>, Array2<f64>, Vec<f64>)) {
+    for seed in 0..1000 {
+        // This shows only if the test fails.
+        println!("seed {seed}");
+        let mut rng = Rng::with_seed(seed);
+        let shape = (rng.usize(1..=MOST_AGENTS), rng.usize(1..12));
+        let [values, mut parts] = [range.clone(), 0..3]
+            .map(|range| Array2::from_shape_simple_fn(shape, || f64::from(rng.i8(range.clone()))));
+        let unowned = parts.columns_mut().into_iter().filter(|column| column.sum() == 0.0);
+        unowned.for_each(|mut column| column.fill(1.0));
+        test(
+            values,
+            &parts / &parts.sum_axis(Axis(0)),
+            (0..shape.0).map(|_| 40.0 * rng.f64() - 20.0).collect(),
+        );
+    }
 }
 
 fn utilities(values: &Array2<f64>, shares: &[Share]) -> Vec<f64> {
@@ -65,65 +63,85 @@ fn sit_with_top_bidders(values: &Array2<f64>, shares: &[Share], log_weights: &[f
     })
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 1000, rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Default::default() })]
-
-    #[test]
-    fn a_forest_leaves_nobody_worse_off((values, shares, _) in cases(-3..5)) {
+#[test]
+fn a_forest_leaves_nobody_worse_off() {
+    for_all(-3..5, |values, shares, _| {
         let forest = forest_of(&values, &shares);
-        prop_assert_eq!(rounding::find_cycle(values.nrows(), &forest), None);
-        prop_assert!((forest.iter().map(|share| share.amount).sum::<f64>() - values.ncols() as f64).abs() < ERROR);
-        for (after, before) in utilities(&values, &forest).into_iter().zip((&values * &shares).sum_axis(Axis(1))) {
-            prop_assert!(after >= before - ERROR);
+        assert_eq!(rounding::find_cycle(values.nrows(), &forest), None);
+        assert!((forest.iter().map(|share| share.amount).sum::<f64>() - values.ncols() as f64).abs() < ERROR);
+        for (after, before) in
+            utilities(&values, &forest).into_iter().zip((&values * &shares).sum_axis(Axis(1)))
+        {
+            assert!(after >= before - ERROR);
         }
-    }
+    });
+}
 
-    #[test]
-    fn rounding_an_improved_allocation_keeps_its_proof((values, shares, start) in cases(-3..5)) {
+#[test]
+fn rounding_an_improved_allocation_keeps_its_proof() {
+    for_all(-3..5, |values, shares, start| {
         let baselines = (-&values * &shares).sum_axis(Axis(1)).to_vec();
         let goal = Goal { objective: Objective::Sum, scoring: Scoring { baselines: &baselines, ..PLAIN } };
         let found = optimum(&values, goal, start);
         for (agent, utility) in utilities(&values, &found.shares).into_iter().enumerate() {
             let (surplus, log_weight) = (utility + baselines[agent], found.log_weights[agent]);
-            prop_assert!(surplus.min(log_weight).abs() < ERROR, "complementary slackness");
+            assert!(surplus.min(log_weight).abs() < ERROR, "complementary slackness");
         }
         for whole in roundings(&values, &found.shares) {
-            prop_assert!(sit_with_top_bidders(&values, &whole, &found.log_weights));
+            assert!(sit_with_top_bidders(&values, &whole, &found.log_weights));
         }
-    }
+    });
+}
 
-    #[test]
-    fn rounding_costs_at_most_one_item((values, shares, _) in cases(-3..5)) {
+#[test]
+fn rounding_costs_at_most_one_item() {
+    for_all(-3..5, |values, shares, _| {
         let forest = forest_of(&values, &shares);
         for whole in roundings(&values, &forest) {
-            for (agent, (got, due)) in utilities(&values, &whole).into_iter().zip(utilities(&values, &forest)).enumerate() {
-                let change = |share: &Share| values[[agent, share.item]] * if share.agent == agent { -1.0 } else { 1.0 };
-                prop_assert!(got + whole.iter().map(change).fold(0.0, f64::max) >= due - ERROR);
+            for (agent, (got, due)) in
+                utilities(&values, &whole).into_iter().zip(utilities(&values, &forest)).enumerate()
+            {
+                let change = |share: &Share| {
+                    values[[agent, share.item]] * if share.agent == agent { -1.0 } else { 1.0 }
+                };
+                assert!(got + whole.iter().map(change).fold(0.0, f64::max) >= due - ERROR);
             }
         }
-    }
+    });
+}
 
-    #[test]
-    fn leximin_is_reached_from_any_weights((values, _, start) in cases(-3..5)) {
+#[test]
+fn leximin_is_reached_from_any_weights() {
+    for_all(-3..5, |values, _, start| {
         let found = optimum(&values, Goal { objective: Objective::Leximin, scoring: PLAIN }, start);
-        prop_assert!(sit_with_top_bidders(&values, &found.shares, &found.log_weights));
+        assert!(sit_with_top_bidders(&values, &found.shares, &found.log_weights));
         let scores = utilities(&values, &found.shares);
         for Share { agent: holder, item, .. } in found.shares {
             for (other, &value) in values.column(item).iter().enumerate() {
-                prop_assert!(value <= 0.0 || scores[other] >= scores[holder] - ERROR, "a poorer agent wants a good");
-                prop_assert!(values[[holder, item]] >= 0.0 || scores[other] <= scores[holder] + ERROR, "a richer one could take a chore");
+                assert!(
+                    value <= 0.0 || scores[other] >= scores[holder] - ERROR,
+                    "a poorer agent wants a good"
+                );
+                assert!(
+                    values[[holder, item]] >= 0.0 || scores[other] <= scores[holder] + ERROR,
+                    "a richer one could take a chore"
+                );
             }
         }
-    }
+    });
+}
 
-    #[test]
-    fn the_highest_product_is_reached_from_any_weights((values, _, start) in cases(0..4)) {
+#[test]
+fn the_highest_product_is_reached_from_any_weights() {
+    for_all(0..4, |values, _, start| {
         let found = optimum(&values, Goal { objective: Objective::Product, scoring: PLAIN }, start);
-        prop_assert!(sit_with_top_bidders(&values, &found.shares, &found.log_weights));
+        assert!(sit_with_top_bidders(&values, &found.shares, &found.log_weights));
         for (agent, utility) in utilities(&values, &found.shares).into_iter().enumerate() {
-            prop_assert!(values.row(agent).sum() == 0.0 || (utility.ln() + found.log_weights[agent]).abs() < ERROR);
+            assert!(
+                values.row(agent).sum() == 0.0 || (utility.ln() + found.log_weights[agent]).abs() < ERROR
+            );
         }
-    }
+    });
 }
 
 #[test]
