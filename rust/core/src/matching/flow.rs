@@ -55,19 +55,19 @@ impl Flow {
     /// The flow in which nobody has an option yet.
     pub fn empty(network: Network) -> Self {
         let links = network.bounds.iter().flat_map(|&(least, most)| [most, -least]);
-        let room = links.chain([1, 0].into_iter().cycle()).take(2 * network.arcs.len()).collect();
+        let room = links.chain([1, 0].into_iter().cycle()).take(2 * network.arcs().len()).collect();
         Self { potentials: vec![0; network.nodes], network, room, level: FROZEN + 1 }
     }
 
     /// The node that a search from `side` comes to by `half`.
     #[inline]
     pub fn end(&self, half: Half, side: Side) -> usize {
-        self.network.arcs[half as usize / 2].ends[(half as usize ^ side ^ 1) & 1] as usize
+        self.network.arcs()[half as usize / 2].ends[(half as usize ^ side ^ 1) & 1] as usize
     }
 
     #[inline]
     pub fn level_of(&self, half: Half) -> u32 {
-        self.network.arcs[half as usize / 2].level
+        self.network.arcs()[half as usize / 2].level
     }
 
     pub fn room(&self, half: Half) -> i32 {
@@ -99,14 +99,15 @@ impl Flow {
 
     /// The option that each agent has.
     pub fn held(&self) -> impl Iterator<Item = usize> {
-        (self.network.bounds.len()..self.network.arcs.len()).filter(|&option| self.room(backward(option)) > 0)
+        (self.network.bounds.len()..self.network.arcs().len())
+            .filter(|&option| self.room(backward(option)) > 0)
     }
 
     /// Freezes the arc of `half` unless it is in use and `may_change`, and says whether it is still in use.
     pub fn stays_in_use(&mut self, half: Half, may_change: impl Fn(&Self) -> bool) -> bool {
         let stays = self.level_of(half) >= self.level && may_change(self);
         if !stays {
-            self.network.arcs[half as usize / 2].level = FROZEN;
+            self.network.lists.entries_mut()[half as usize / 2].level = FROZEN;
         }
         stays
     }
@@ -119,7 +120,7 @@ impl Flow {
         {
             lists.of[node][side].retain(|&half| {
                 if self.is_open(half) && self.reduced_cost(half, cost) != 0 {
-                    self.network.arcs[half as usize / 2].level = FROZEN;
+                    self.network.lists.entries_mut()[half as usize / 2].level = FROZEN;
                 } else if self.is_open(half) && self.level_of(half) == self.level {
                     freed.push(half);
                 }
@@ -127,7 +128,7 @@ impl Flow {
                 self.is_open(half)
             });
         }
-        freed.iter().for_each(|&half| self.network.arcs[half as usize / 2].level = FREE);
+        freed.iter().for_each(|&half| self.network.lists.entries_mut()[half as usize / 2].level = FREE);
         nodes.iter().for_each(|&node| self.potentials[node as usize] = 0);
     }
 }

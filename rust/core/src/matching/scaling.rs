@@ -21,7 +21,7 @@ pub(super) fn scale_costs(flow: &mut Flow, lists: &mut Lists, run: &Run) -> Resu
     let highest = flow.network.costs.iter().map(|cost| cost.abs()).max().unwrap_or(0);
     let narrower = |&epsilon: &i64| (epsilon > 1).then_some((epsilon / SCALING).max(1));
     let epsilons = Vec::from_iter(std::iter::successors(narrower(&highest), narrower));
-    let mut arcs = Vec::from_iter((0..flow.network.arcs.len()).map(forward));
+    let mut arcs = Vec::from_iter((0..flow.network.arcs().len()).map(forward));
     let mut round = Round { excesses: vec![0; flow.network.nodes], active: VecDeque::new(), flow, lists };
     for (done, &epsilon) in epsilons.iter().enumerate() {
         run.report("matching", done as f64 / epsilons.len() as f64);

@@ -101,12 +101,8 @@ impl<'a> Solver<'a> {
                 }
             }
             if only_minimum && staying > 0 {
-                self.flow
-                    .network
-                    .arcs
-                    .iter_mut()
-                    .filter(|arc| arc.level >= level)
-                    .for_each(|arc| arc.level = FREE);
+                let arcs = self.flow.network.lists.entries_mut().iter_mut();
+                arcs.filter(|arc| arc.level >= level).for_each(|arc| arc.level = FREE);
                 self.forget_potentials();
                 break;
             }
@@ -122,7 +118,7 @@ impl<'a> Solver<'a> {
         if objective.is_rounded() {
             scale_costs(&mut self.flow, &mut self.lists, self.run)?;
         }
-        let arcs = (0..self.flow.network.arcs.len()).map(forward);
+        let arcs = (0..self.flow.network.arcs().len()).map(forward);
         if !(objective.is_rounded() && is_last) {
             for half in arcs.clone().flat_map(|ahead| [ahead, ahead + 1]) {
                 self.cancel(half, scaling::cost)?;

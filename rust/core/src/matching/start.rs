@@ -33,10 +33,10 @@ impl Start {
     fn place(&mut self, agent: usize, is_last: bool, rng: &mut Rng) -> bool {
         loop {
             let (network, options) = (&self.flow.network, self.flow.network.options(agent));
-            let head = |option: usize| network.arcs[option].ends[1];
+            let head = |option: usize| network.arcs()[option].ends[1];
             let badness = |&option: &usize| {
                 let load = network.link_out_of(head(option)).map(|link| self.flow.load(link));
-                (Reverse(network.arcs[option].level), network.costs.get(option), load)
+                (Reverse(network.arcs()[option].level), network.costs.get(option), load)
             };
             let drawn = rng.usize(options.clone());
             let open = (drawn..options.end).chain(options.start..drawn);
@@ -71,7 +71,7 @@ impl Start {
                 let mut links = [2 * range, 2 * range + 1].map(|half| network.link_into(half));
                 links.sort_by_key(|&link| self.flow.load(link));
                 let found =
-                    links.into_iter().find(|&link| self.find_way(self.flow.network.arcs[link].ends[1]));
+                    links.into_iter().find(|&link| self.find_way(self.flow.network.arcs()[link].ends[1]));
                 self.way.extend(found);
                 found.is_some()
             }
@@ -86,7 +86,7 @@ pub(super) fn allocation(flow: &Flow, order: &[usize]) -> Vec<Share> {
     let network = &flow.network;
     let mut loads: Vec<i32> = (0..network.bounds.len()).map(|link| flow.load(link)).collect();
     let share = |(option, &agent): (usize, &usize)| {
-        let mut node = network.arcs[option].ends[1];
+        let mut node = network.arcs()[option].ends[1];
         while let Some(range) = network.wide_range(node) {
             let half = 2 * range + usize::from(loads[network.link_into(2 * range)] == 0);
             loads[network.link_into(half)] -= 1;

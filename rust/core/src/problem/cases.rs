@@ -187,12 +187,7 @@ impl Case {
     }
 
     pub fn terms(&self) -> Terms<'_> {
-        let quotas = self.quotas.as_ref().map(|[min_items, max_items, min_copies, max_copies]| Quotas {
-            min_items,
-            max_items,
-            min_copies,
-            max_copies,
-        });
+        let quotas = self.quotas.as_ref().map(Quotas::of);
         let scoring = Scoring { baselines: &self.baselines, divisors: &self.divisors };
         let Model { rows, tie_break, .. } =
             self.model.get_or_init(|| Model::of(&self.matrix(), &self.given()));

@@ -123,12 +123,7 @@ impl Model {
     }
 
     pub fn terms(&self) -> Terms<'_> {
-        let quotas = self.quotas.as_ref().map(|[min_items, max_items, min_copies, max_copies]| Quotas {
-            min_items,
-            max_items,
-            min_copies,
-            max_copies,
-        });
+        let quotas = self.quotas.as_ref().map(Quotas::of);
         let scoring = Scoring { baselines: &self.baselines, divisors: &self.divisors };
         Terms { items: self.items, scoring, quotas, rows: &self.rows, tie_break: &self.tie_break }
     }

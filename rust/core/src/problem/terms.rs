@@ -22,6 +22,12 @@ pub struct Quotas<'a> {
     pub max_copies: &'a [i64],
 }
 
+impl<'a> Quotas<'a> {
+    pub(crate) fn of([min_items, max_items, min_copies, max_copies]: &'a [Vec<i64>; 4]) -> Self {
+        Self { min_items, max_items, min_copies, max_copies }
+    }
+}
+
 /// The terms of a division as solvers read them. [`Problem::terms`](crate::Problem::terms) gives them.
 #[derive(Clone, Copy, Debug)]
 pub struct Terms<'a> {

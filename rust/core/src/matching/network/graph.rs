@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::problem::objectives::{Choice, LOWEST};
+use crate::support::lists::Lists;
 
 /// The level of the option to stay out of the allocation against the terms.
 pub(crate) const UNPLACED: u32 = LOWEST - 1;
@@ -22,12 +23,11 @@ pub(crate) struct Network {
     pub agents: usize,
     pub items: usize,
     pub nodes: usize,
-    /// The link out of each item, out of each group, and into each range after the first. Then the options.
-    pub arcs: Vec<Arc>,
+    /// The first list has the link out of each item, out of each group, and into each range after the first. Then
+    /// comes a list of options for each agent, of which the last is [`UNPLACED`]. An arc is known by its position.
+    pub lists: Lists<Arc>,
     /// The least and the most that each link carries.
     pub bounds: Vec<(i32, i32)>,
-    /// Where each agent's options start, and where the last one's end. Its last option is [`UNPLACED`].
-    pub starts: Vec<u32>,
     /// What each option stands for, if some objective needs that.
     pub choices: Vec<Choice>,
     /// Each arc's cost under the objective in hand, if there is one.
@@ -39,8 +39,13 @@ impl Network {
         self.agents as u32
     }
 
+    #[inline]
+    pub fn arcs(&self) -> &[Arc] {
+        self.lists.entries()
+    }
+
     pub fn options(&self, agent: usize) -> Range<usize> {
-        self.starts[agent] as usize..self.starts[agent + 1] as usize
+        self.lists.range(agent + 1)
     }
 
     /// The node of a range.
@@ -65,6 +70,6 @@ impl Network {
 
     /// The links from `node`, which is an item, a group or the sink, to the sink.
     pub fn way_to_sink(&self, node: u32) -> impl Iterator<Item = usize> {
-        std::iter::successors(self.link_out_of(node), |&link| self.link_out_of(self.arcs[link].ends[1]))
+        std::iter::successors(self.link_out_of(node), |&link| self.link_out_of(self.arcs()[link].ends[1]))
     }
 }

@@ -1,4 +1,4 @@
-//! An allocation that a search changes in place.
+//! An allocation that a search changes in place: who holds which pairs of the graph, and what each bundle is worth.
 
 use smallvec::SmallVec;
 
@@ -7,7 +7,7 @@ use crate::Share;
 use crate::problem::floors::Floors;
 use crate::search::pairs::graph::{Graph, Pair};
 use crate::search::pairs::order::{Total, difference};
-use crate::state::{Clashes, State};
+use crate::state::State;
 
 /// The two largest of some sizes, so that the largest is still known when one of them goes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -137,66 +137,6 @@ impl<'a> Bundles<'a> {
         self.counts[pair as usize] < self.graph.capacities[pair as usize]
     }
 
-    /// Whether the rows allow `exchange`, as far as one step of a chain can tell.
-    #[inline]
-    pub fn allows(&self, Exchange { taken, given }: Exchange) -> bool {
-        let allows = |state: &State| {
-            let [taken, given] = [taken, given].map(|pair| self.graph.pair(pair));
-            match taken.agent as usize {
-                pool if pool == state.terms.agents() => {
-                    state.allows_copies(given.item as usize, taken.item as usize)
-                }
-                agent => state.allows_swap(agent, taken.item as usize, given.item as usize),
-            }
-        };
-        self.pinned != Some(given) && self.state.as_ref().is_none_or(allows)
-    }
-
-    /// Lets limits on sizes be broken at a penalty, if there are any. The graph's costs come from these `weights`.
-    pub fn soften_sizes(&mut self, weights: &[f64]) {
-        if let Some(state) = &mut self.state {
-            self.soft_sizes = SoftSizes::new(self.graph, state, weights);
-            state.are_sizes_soft = self.soft_sizes.is_some();
-        }
-    }
-
-    /// What `agent` pays for the limits on sizes that it breaks.
-    #[inline]
-    pub fn size_penalty(&self, agent: usize) -> f64 {
-        self.soft_sizes
-            .as_ref()
-            .zip(self.state.as_ref())
-            .map_or(0.0, |(soft, state)| soft.penalty(state, agent))
-    }
-
-    /// What `exchange` adds to that.
-    #[inline]
-    pub fn size_penalty_change(&self, Exchange { taken, given }: Exchange) -> f64 {
-        let Some((soft, state)) = self.soft_sizes.as_ref().zip(self.state.as_ref()) else { return 0.0 };
-        let ([taken, given], agents) =
-            ([taken, given].map(|pair| self.graph.pair(pair)), state.terms.agents());
-        let agent = taken.agent as usize;
-        if agent < agents { soft.change(state, agent, taken.item as usize, given.item as usize) } else { 0.0 }
-    }
-
-    /// Whether the rows that agents share allow all of `chain`.
-    pub fn allows_all(&self, chain: impl Iterator<Item = Exchange>) -> bool {
-        let changes = chain.flat_map(|step| [(step.taken, 1.0), (step.given, -1.0)]);
-        let changes = changes.filter(|change| self.graph.is_real(change.0));
-        let changes = changes.map(|(pair, sign)| {
-            (self.graph.pair(pair).agent as usize, self.graph.pair(pair).item as usize, sign)
-        });
-        self.state.as_ref().is_none_or(|state| state.allows_shared(changes))
-    }
-
-    /// The items of the agent of `pair` that conflict with its item.
-    #[inline]
-    pub fn clashes(&self, pair: u32) -> Clashes {
-        let (state, Pair { agent, item, .. }) =
-            (self.state.as_ref().filter(|_| self.graph.is_real(pair)), self.graph.pair(pair));
-        state.map_or_else(Clashes::default, |state| state.clashes(*agent as usize, *item as usize))
-    }
-
     /// Whether one agent could make `exchange`, if the others went along.
     pub fn can_make(&self, exchange: Exchange) -> bool {
         self.can_take(exchange.taken) && self.can_give(exchange.given) && self.allows(exchange)
@@ -309,15 +249,6 @@ impl<'a> Bundles<'a> {
             if let Some(holders) = self.holders.get_mut(pair.item as usize) {
                 holders.retain(|other| *other != index);
             }
-        }
-    }
-
-    /// Tells the state that a pair has been taken or given up.
-    fn track(&mut self, index: u32) {
-        if let Some(state) = self.state.as_mut().filter(|_| self.graph.is_real(index)) {
-            let Pair { agent, item, .. } = *self.graph.pair(index);
-            state.apply(agent as usize, item as usize);
-            self.work += 4 + state.terms.rows.rivals(item as usize).len() as u64;
         }
     }
 

@@ -11,6 +11,7 @@ pub(super) mod lift;
 pub(super) mod penalty;
 pub(super) mod rebalance;
 mod request;
+mod rows;
 mod soft_sizes;
 mod switch;
 #[cfg(test)]

@@ -64,8 +64,8 @@ pub(crate) struct Graph<'a> {
     pub terms: Terms<'a>,
     /// The real pairs by item and then by agent, followed by those of *nothing* and of the pool.
     pub pairs: Vec<Pair>,
-    /// Where each item's real pairs start, and where the last one's end.
-    starts: Vec<u32>,
+    /// For each item the agents of its real pairs, each at the position of that pair.
+    agents: Lists,
     /// For each agent its pair with *nothing*, if its bundle may change in size.
     rooms: Vec<Option<u32>>,
     /// Under quotas, for each item the pool's pair, if the number of its owners may change.
@@ -91,9 +91,7 @@ impl<'a> Graph<'a> {
         left_out: Vec<LeftOut>,
     ) -> Self {
         let (pool, nothing) = (terms.agents(), terms.items);
-        let mut starts = vec![0; nothing + 1];
-        pairs.iter().for_each(|pair| starts[pair.item as usize + 1] += 1);
-        (0..nothing).for_each(|item| starts[item + 1] += starts[item]);
+        let agents = Lists::new(nothing, pairs.iter().map(|pair| (pair.item as usize, pair.agent)));
         let mut capacities = vec![1; pairs.len()];
         let mut add = |agent: usize, item: usize, cost: f64, (least, most): (i64, i64)| {
             (most > least).then(|| {
@@ -115,7 +113,7 @@ impl<'a> Graph<'a> {
             regrets,
             largest_cost,
             pairs,
-            starts,
+            agents,
             rooms,
             spares,
             capacities,
@@ -154,7 +152,7 @@ impl<'a> Graph<'a> {
 
     /// The pairs of a real agent and a real item.
     pub fn real_pairs(&self) -> &[Pair] {
-        &self.pairs[..self.starts[self.terms.items] as usize]
+        &self.pairs[..self.agents.entries().len()]
     }
 
     #[inline]
@@ -165,19 +163,15 @@ impl<'a> Graph<'a> {
     /// Whether `pair` is one of a real agent and a real item.
     #[inline]
     pub fn is_real(&self, pair: u32) -> bool {
-        pair < self.starts[self.terms.items]
+        (pair as usize) < self.agents.entries().len()
     }
 
     /// The real pair of `agent` and `item`, unless it is left out.
     #[inline]
     pub fn find(&self, agent: usize, item: usize) -> Option<u32> {
-        let pairs = &self.pairs[self.starts[item] as usize..self.starts[item + 1] as usize];
-        let place = if pairs.len() == self.terms.agents() {
-            agent
-        } else {
-            pairs.binary_search_by_key(&(agent as u32), |pair| pair.agent).ok()?
-        };
-        Some(self.starts[item] + place as u32)
+        let (agents, first) = (self.agents.of(item), self.agents.range(item).start);
+        let is_full = agents.len() == self.terms.agents();
+        Some((first + if is_full { agent } else { agents.binary_search(&(agent as u32)).ok()? }) as u32)
     }
 
     /// The pair of `agent` with *nothing*.

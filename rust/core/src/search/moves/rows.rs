@@ -1,0 +1,49 @@
+//! Exchanges between pairs of the graph, put as questions to the state of the rows. Without rows all are allowed.
+
+use super::bundles::{Bundles, Exchange};
+use crate::search::pairs::graph::Pair;
+use crate::state::{Clashes, State};
+
+impl Bundles<'_> {
+    /// Whether the rows allow `exchange`, as far as one step of a chain can tell.
+    #[inline]
+    pub fn allows(&self, Exchange { taken, given }: Exchange) -> bool {
+        let allows = |state: &State| {
+            let [taken, given] = [taken, given].map(|pair| self.graph.pair(pair));
+            match taken.agent as usize {
+                pool if pool == state.terms.agents() => {
+                    state.allows_copies(given.item as usize, taken.item as usize)
+                }
+                agent => state.allows_swap(agent, taken.item as usize, given.item as usize),
+            }
+        };
+        self.pinned != Some(given) && self.state.as_ref().is_none_or(allows)
+    }
+
+    /// Whether the rows that agents share allow all of `chain`.
+    pub fn allows_all(&self, chain: impl Iterator<Item = Exchange>) -> bool {
+        let changes = chain.flat_map(|step| [(step.taken, 1.0), (step.given, -1.0)]);
+        let changes = changes.filter(|change| self.graph.is_real(change.0));
+        let changes = changes.map(|(pair, sign)| {
+            (self.graph.pair(pair).agent as usize, self.graph.pair(pair).item as usize, sign)
+        });
+        self.state.as_ref().is_none_or(|state| state.allows_shared(changes))
+    }
+
+    /// The items of the agent of `pair` that conflict with its item.
+    #[inline]
+    pub fn clashes(&self, pair: u32) -> Clashes {
+        let (state, Pair { agent, item, .. }) =
+            (self.state.as_ref().filter(|_| self.graph.is_real(pair)), self.graph.pair(pair));
+        state.map_or_else(Clashes::default, |state| state.clashes(*agent as usize, *item as usize))
+    }
+
+    /// Tells the state that a pair has been taken or given up.
+    pub(super) fn track(&mut self, index: u32) {
+        if let Some(state) = self.state.as_mut().filter(|_| self.graph.is_real(index)) {
+            let Pair { agent, item, .. } = *self.graph.pair(index);
+            state.apply(agent as usize, item as usize);
+            self.work += 4 + state.terms.rows.rivals(item as usize).len() as u64;
+        }
+    }
+}
