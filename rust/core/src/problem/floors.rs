@@ -1,4 +1,4 @@
-//! What a search must leave to each agent.
+//! The promise of `polish`: every agent stays within one item of its fractional utility, which is its *floor*.
 
 use crate::problem::tally::Tally;
 use crate::support::tolerances::HALF_TOLERANCE;

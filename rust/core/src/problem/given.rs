@@ -1,4 +1,4 @@
-//! Shares from outside, which may be wrong or carry the noise of another solver.
+//! Checking and cleaning shares that a caller passes in, which may be wrong or carry the noise of another solver.
 
 use crate::problem::shares::{Holding, make_whole};
 use crate::support::tolerances::{GIVEN_SHARE_ERROR, GIVEN_SUM_ERROR};

@@ -1,8 +1,8 @@
-//! Finding the few high bids in a buffer that is stored by rows, without turning it to item order.
+//! A fast scan for the few bids above each item's threshold, in a dense matrix that is stored by rows.
 //!
-//! A strip of items is read along its rows, at the speed of memory, and leaves a bit for each bid that is high
-//! enough. Only those are then fetched. Any other matrix shows whole columns, so a visitor must do its own
-//! filtering, and gets the same result either way.
+//! To avoid a transpose, it reads a range of items row by row, and sets a bit for each bid that is high enough. Only
+//! those bids are then fetched. For any other matrix the visitor gets whole columns, so it must test each bid itself,
+//! and then has the same result either way.
 
 use std::ops::Range;
 

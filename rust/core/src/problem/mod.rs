@@ -1,4 +1,8 @@
-//! What every step works on: the valuations, the terms and the shares.
+//! The input of every solver: the values, the terms as quotas and rows, and how allocations compare.
+//!
+//! [`Problem`](crate::Problem) checks the terms as they are stated, and models them as [`Terms`](crate::Terms). Presolve
+//! makes the smaller problem that solvers see. The other modules here are the passes over the values that solvers and
+//! checkers share.
 
 pub mod bids;
 #[cfg(test)]

@@ -1,5 +1,7 @@
-//! What each choice is worth where every agent gets at most one item, in whole numbers: first a level, of which
-//! the lowest should have the fewest agents, and then some costs. The solver and its checker share this, and no graph.
+//! The lexicographic objective of a matching, in which every agent gets at most one item, as whole numbers.
+//!
+//! Each choice of an agent has a *level*, the rank of the score that it gives. First the agents on the lowest level are
+//! minimised, then those on the next, and so on, and then some linear costs. The solver and its checker both use this.
 
 use crate::support::tolerances::FEW_ROUNDINGS;
 use crate::{Result, Rule, Run, Scoring, Terms};

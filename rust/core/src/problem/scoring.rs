@@ -1,4 +1,4 @@
-//! How utilities are compared between agents.
+//! An agent's score, by which it is compared with others: its utility plus a baseline, over a divisor.
 
 /// Turns utilities into the scores that a rule evens out: `(utility + baseline) / divisor`.
 #[derive(Clone, Copy, Debug)]

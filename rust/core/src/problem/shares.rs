@@ -1,4 +1,4 @@
-//! What an agent holds.
+//! An allocation as a list of shares, each an agent, an item and an amount, sorted by item and then by agent.
 
 /// The part of one item that one agent holds. Lists of shares are sorted by item, then by agent.
 #[derive(Clone, Copy, Debug, PartialEq)]

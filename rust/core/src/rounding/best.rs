@@ -1,10 +1,11 @@
-//! The best rounding of a forest.
+//! The rounding of a forest with the highest minimum score, by a greedy sweep from the worst-off agent up.
 //!
-//! It starts with every agent winning on all the items below it and, if anyone must, losing on the item
-//! above. The worst-off agent is then *relieved*: it takes the good above it, or passes on the chore. Whoever
-//! is left no better off than that agent was must be relieved in turn. Demands only rise, so a relief is
-//! never taken back, and one that fails would fail at any later time. The first failure therefore marks the
-//! highest minimum; that agent keeps its score, and the sweep goes on with the others.
+//! In a rooted tree an agent shares one item with its parent, and any others with its children. At first every such
+//! item goes the parent's way: it takes a good, and a child takes a chore. To *relieve* an agent is to turn the item
+//! above it in its favour instead. The sweep relieves the worst-off agent, and then anyone whom that leaves no better
+//! off than this agent was, and so on. The score to beat only rises, so no relief is ever taken back, and one that
+//! fails would fail later too. The first failure therefore marks the highest minimum. That agent keeps its score, and
+//! the sweep goes on with the others.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

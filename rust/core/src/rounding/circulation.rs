@@ -1,9 +1,9 @@
-//! Shares as a flow, in which every whole flow within the arcs' limits is a fair rounding.
+//! Shares as a fractional circulation, in the network of Budish, Che, Kojima and Milgrom (2013). Rounding the flow on
+//! every arc down or up gives an allocation that keeps the quotas and is close to the shares for every agent.
 //!
-//! This is the construction of Budish, Che, Kojima and Milgrom (2013). Flow runs from a hub to each agent,
-//! down a chain of its goods and a chain of its chores, to the items and back. The arc into a chain's k-th
-//! link carries the agent's k largest goods or chores, and every arc may round its fractional flow only down
-//! or up.
+//! Flow runs from a hub to each agent, along one path for its goods and one for its chores, to the items and back to
+//! the hub. A path branches off to one item at each node, the smallest first, so one arc carries the agent's k largest
+//! goods, or chores, for every k.
 
 use std::collections::VecDeque;
 

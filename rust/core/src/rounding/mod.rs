@@ -1,4 +1,8 @@
-//! Rounding a forest of shares to whole items, so that every agent stays within one item of its share.
+//! Rounding: shares go in, and whole items come out that leave every agent close to the utility of its shares.
+//!
+//! Without quotas the shares form a forest, and an agent loses at most one item: [`by_leaves`] is the paper's rounding,
+//! [`best()`] the one with the highest minimum, and [`at_random`] one that is right on average. Under quotas
+//! [`round_flow`] rounds a flow. [`lottery()`] draws from whichever of the two applies.
 
 mod best;
 mod circulation;

@@ -1,4 +1,5 @@
-//! A forest of shares, rooted, with every item given to its first choice of owner.
+//! Rooting each tree of a forest of shares. A split good then goes to its holder nearest the root, and a split chore to
+//! one of the others. That is the paper's rounding, and the start of the best one.
 
 use std::ops::Range;
 

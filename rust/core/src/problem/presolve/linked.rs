@@ -1,4 +1,4 @@
-//! Which linked items become one.
+//! Merging each set of linked items, which must have the same owners, into one item.
 
 use disjoint::DisjointSet;
 

@@ -1,4 +1,4 @@
-//! Folding the required pairs into the other terms.
+//! Fixing the required pairs: their values go into the baselines, and they use up their part of every limit.
 
 use super::renumbering::sum;
 use super::values::Values;

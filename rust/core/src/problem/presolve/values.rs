@@ -1,4 +1,4 @@
-//! A matrix that is borrowed until presolve or the lot has to change it.
+//! The values of a presolved problem: the caller's own, or a copy once presolve or the lot changes them.
 
 use std::borrow::Cow;
 
