@@ -26,6 +26,7 @@ demo: develop
 
 test: lint wheel
 	cargo test --locked --quiet --package evenhand-core
+	CARGO_PROFILE_TEST_OPT_LEVEL=0 cargo test --locked --quiet --package evenhand-core --doc
 	$(BIN)/pytest --quiet
 
 # The page in headless Chromium, which is installed if there is none. Screenshots go to target/screenshots.

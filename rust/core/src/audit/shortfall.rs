@@ -1,5 +1,6 @@
 //! What agents hold, and the witnesses of those who hold too little.
 
+use crate::problem::scoring::rank;
 use crate::{FORBIDDEN, Matrix, Share, TOLERANCE};
 
 /// An item, and its value to the agent in question.
@@ -99,7 +100,7 @@ impl Shortfalls {
     /// One for each agent who falls short, the widest first.
     pub fn into_list(self) -> Vec<Shortfall> {
         let mut list: Vec<_> = self.0.into_iter().flatten().collect();
-        list.sort_by(|a, b| (a.has - a.needs).total_cmp(&(b.has - b.needs)));
+        list.sort_by_cached_key(|short| rank(short.has - short.needs));
         list
     }
 }

@@ -1,6 +1,7 @@
 //! The shortest Pareto improvements in whole items, which make the clearest witnesses: an agent takes an item,
 //! gives one up or does both, and at most one other agent does the reverse.
 
+use crate::problem::scoring::rank;
 use crate::state::State;
 use crate::{FORBIDDEN, Problem, Result, Run, Share};
 
@@ -25,7 +26,7 @@ pub fn improving_swap(problem: &Problem, whole: &[Share], run: &Run) -> Result<O
     for agent in 0..terms.agents() {
         let held = state.bundle(agent).iter().map(|&item| Some(item as usize));
         let mut offers: Vec<_> = held.chain([None]).map(|item| (item, worth(agent, item))).collect();
-        offers.sort_by(|a, b| a.1.total_cmp(&b.1));
+        offers.sort_by_cached_key(|offer| rank(offer.1));
         for takes in (0..terms.items).map(Some).chain([None]) {
             let wanted = worth(agent, takes);
             work += 1;

@@ -42,7 +42,7 @@ struct Arc {
 /// ```
 pub fn efficiency(valuations: &Matrix, whole: &[Share], run: &Run) -> Result<Efficiency> {
     let mut held = whole.to_vec();
-    held.sort_by_key(|share| share.agent);
+    held.sort_by_cached_key(|share| share.agent);
     let (mut arcs, mut best) = (Vec::new(), BestArcs::new(valuations.agents()));
     for bundle in held.chunk_by(|a, b| a.agent == b.agent) {
         run.check()?;

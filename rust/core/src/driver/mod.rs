@@ -11,6 +11,8 @@ mod polish;
 mod settle;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod theorems;
 
 pub use allocate::{allocate, lottery, round_forest, solve_fractional};
 pub use allocation::Allocation;

@@ -9,6 +9,7 @@ use std::cmp::Ordering;
 use super::goal::{Goal, Outlook, Weights};
 use super::space::Space;
 use crate::problem::money::Money;
+use crate::problem::scoring::rank;
 use crate::support::tolerances::{SUM_ERROR, TENTH_TOLERANCE};
 
 /// Keeps a price that has been falling for long able to rise again.
@@ -36,7 +37,7 @@ impl Funded {
         let (gain, lowest) = (TENTH_TOLERANCE * size, money.level(&scoring, utilities));
         let score = |agent: usize| money.floor(&scoring, agent, utilities[agent]).max(lowest);
         let mut order = Vec::from_iter(0..utilities.len());
-        order.sort_by(|&a, &b| score(a).total_cmp(&score(b)));
+        order.sort_by_cached_key(|&agent| rank(score(agent)));
         let mut levels = vec![(lowest, order.len())];
         for (passed, &agent) in order.iter().enumerate() {
             let (last, above) = (levels.len() - 1, order.len() - passed - 1);

@@ -2,6 +2,7 @@
 
 use super::space::Space;
 use super::thresholds::Thresholds;
+use crate::problem::scoring::rank;
 
 /// Scores that count as equal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,7 +36,7 @@ impl Levels {
         // A score of 0 has been rid of its error.
         let error = |agent: usize| if score(agent) == 0.0 { 0.0 } else { space.errors[agent] };
         let mut agents: Vec<usize> = (0..utilities.len()).collect();
-        agents.sort_by(|&a, &b| score(a).total_cmp(&score(b)));
+        agents.sort_by_cached_key(|&agent| rank(score(agent)));
         let mut levels: Vec<Level> = Vec::new();
         for agent in agents {
             match levels.last_mut() {

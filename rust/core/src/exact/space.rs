@@ -4,9 +4,10 @@ use super::constraints::Constraints;
 use super::order::{by_data, is_plain, kinds};
 use super::variable::Variable;
 use crate::problem::floors::Floors;
+use crate::problem::scoring::rank;
 use crate::problem::unit::Unit;
 use crate::support::tolerances::{CANCELLATION_ERROR, SMALLEST_SCORE, TOLERANCE};
-use crate::{Column, FORBIDDEN, Matrix, Rule, Scoring, Share, Terms};
+use crate::{Column, FORBIDDEN, Matrix, Rule, Scoring, Share, Terms, in_order};
 
 /// With up to this many items each, it tells much how many of them an agent needs.
 const FEW_ITEMS_EACH: usize = 8;
@@ -66,7 +67,7 @@ impl Space {
         let shares_total = is_nash && pairs.windows(2).all(agree);
         let is_counted = terms.quotas.is_some() || shares_total || (has_few_each && !is_nash);
         let mut by_value = Vec::from_iter(0..if is_counted { pairs.len() } else { 0 });
-        by_value.sort_unstable_by(|&a, &b| pairs[b].value.total_cmp(&pairs[a].value));
+        by_value.sort_by_cached_key(|&pair| rank(-pairs[pair].value));
         let (baselines, divisors) =
             (picked(terms.scoring.baselines, &agents), picked(terms.scoring.divisors, &agents));
         Some(Self {
@@ -130,9 +131,7 @@ impl Space {
             let Variable { agent, item, .. } = self.pairs[pair as usize];
             Share { agent: self.agents[agent as usize], item: self.items[item as usize], amount: 1.0 }
         };
-        let mut shares: Vec<Share> = held.iter().map(share).collect();
-        shares.sort_unstable_by_key(|share| (share.item, share.agent));
-        shares
+        in_order(held.iter().map(share).collect())
     }
 
     /// The variables that are 1 in `whole`.
@@ -147,7 +146,7 @@ impl Space {
     pub fn utilities(&self, valuations: &Matrix, whole: &[Share]) -> Vec<f64> {
         let worth = |share: &Share| (share.agent, valuations.get(share.agent, share.item));
         let mut held: Vec<(usize, f64)> = whole.iter().map(worth).collect();
-        held.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));
+        held.sort_by_cached_key(|entry| rank(entry.1));
         let mut utilities = vec![0.0; self.agents()];
         held.iter().for_each(|&(agent, value)| utilities[agent] += value);
         picked(&utilities, &self.agents)

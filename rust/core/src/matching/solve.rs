@@ -147,7 +147,7 @@ impl<'a> Solver<'a> {
         };
         let mut items = Vec::from_iter(0..self.flow.network.items);
         if items.iter().any(|&item| self.flow.load(item) > 1) {
-            items.sort_by_key(|&item| Reverse(self.flow.load(item)));
+            items.sort_by_cached_key(|&item| -self.flow.load(item));
             for item in items {
                 self.cancel(backward(item), cost)?;
             }

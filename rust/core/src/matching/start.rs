@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::flow::{Flow, forward};
 use super::network::Network;
-use crate::{Result, Run, Share};
+use crate::{Result, Run, Share, in_order};
 
 /// Each agent in turn takes its best option that has room: of equal ones, the least used. Those for whom that is a
 /// range of items come last, so as to take none that others have named.
@@ -69,7 +69,7 @@ impl Start {
             }
             Some(range) => {
                 let mut links = [2 * range, 2 * range + 1].map(|half| network.link_into(half));
-                links.sort_by_key(|&link| self.flow.load(link));
+                links.sort_by_cached_key(|&link| self.flow.load(link));
                 let found =
                     links.into_iter().find(|&link| self.find_way(self.flow.network.arcs()[link].ends[1]));
                 self.way.extend(found);
@@ -94,7 +94,5 @@ pub(super) fn allocation(flow: &Flow, order: &[usize]) -> Vec<Share> {
         }
         network.link_out_of(node).map(|item| Share { agent, item, amount: 1.0 })
     };
-    let mut whole: Vec<Share> = flow.held().zip(order).filter_map(share).collect();
-    whole.sort_unstable_by_key(|share| (share.item, share.agent));
-    whole
+    in_order(flow.held().zip(order).filter_map(share).collect())
 }

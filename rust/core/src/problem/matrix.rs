@@ -198,7 +198,11 @@ impl Matrix<'_> {
     /// Visits the columns of `items` in order.
     pub fn for_each_column(&self, items: Range<usize>, mut visit: impl FnMut(usize, Column)) {
         match self {
-            Self::Dense(dense) => dense.for_each_column(items, visit),
+            Self::Dense(dense) => dense.for_each_tile(items, &mut |first, tile| {
+                for (item, values) in (first..).zip(tile.chunks_exact(dense.values.nrows())) {
+                    visit(item, Column { rows: None, values, absent_zero: false });
+                }
+            }),
             Self::Sparse(sparse) => items.for_each(|item| visit(item, sparse.column(item))),
         }
     }
@@ -284,25 +288,25 @@ impl Dense<'_> {
         self.missing.filter(|_| value.is_nan()).unwrap_or(value)
     }
 
-    fn for_each_column(&self, items: Range<usize>, mut visit: impl FnMut(usize, Column)) {
+    /// Visits runs of columns that lie one after another, each run with its first item. It is not generic, as it would
+    /// then be compiled once for each of the many passes.
+    fn for_each_tile(&self, items: Range<usize>, visit: &mut dyn FnMut(usize, &[f64])) {
         let agents = self.values.nrows();
-        let in_place = self.forbidden.is_none() && self.missing.is_none() && self.values.strides()[0] == 1;
-        if in_place {
-            for item in items {
-                let values = self.values.column(item).to_slice().expect("the stride is 1");
-                visit(item, Column { rows: None, values, absent_zero: false });
-            }
-            return;
+        if self.forbidden.is_none() && self.missing.is_none() && self.values.strides()[0] == 1 {
+            return match self.values.t().to_slice() {
+                Some(all) => visit(items.start, &all[items.start * agents..items.end * agents]),
+                None => items.for_each(|item| {
+                    visit(item, self.values.column(item).to_slice().expect("the stride is 1"))
+                }),
+            };
         }
         let width = (TILE_CELLS / agents).max(8).min(items.len().max(1));
         let mut scratch = vec![0.0; width * agents];
         for first in items.clone().step_by(width) {
             let range = first..items.end.min(first + width);
             let tile = &mut scratch[..range.len() * agents];
-            self.read_tile(range.clone(), tile);
-            for (item, values) in range.zip(tile.chunks_exact(agents)) {
-                visit(item, Column { rows: None, values, absent_zero: false });
-            }
+            self.read_tile(range, tile);
+            visit(first, tile);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Payments beside the items: what they add up to, and how much each agent can pay.
 
 use super::scoring::Scoring;
+use super::scoring::rank;
 use super::tally::Tally;
 use crate::support::tolerances::SUM_ERROR;
 use crate::{Error, Result};
@@ -67,7 +68,7 @@ impl Money<'_> {
 /// Water-filling: the highest `level` at which the sum of `width * max(floor, level)` is `volume`.
 pub(crate) fn water_level(floors: impl Iterator<Item = f64>, widths: &[f64], volume: f64) -> f64 {
     let mut vessels: Vec<(f64, f64)> = floors.zip(widths.iter().copied()).collect();
-    vessels.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    vessels.sort_by_cached_key(|vessel| rank(vessel.0));
     let mut dry = vec![0.0; vessels.len() + 1];
     for (at, &(floor, width)) in vessels.iter().enumerate().rev() {
         dry[at] = dry[at + 1] + floor * width;

@@ -57,7 +57,7 @@ impl<'a> Nesting<'a> {
             row.counts(0).0 > 0 || row.counts(0).1 < copies.min(agents)
         };
         let mut groups: Vec<&Row> = rows.iter().filter(|row| is_on_copies(row)).filter(can_bind).collect();
-        groups.sort_by_key(|row| std::cmp::Reverse(row.items.count(terms.items)));
+        groups.sort_by_cached_key(|row| std::cmp::Reverse(row.items.count(terms.items)));
         let mut parents = vec![None; terms.items];
         for (number, row) in groups.iter().enumerate() {
             let mut members = row.items.members(terms.items);

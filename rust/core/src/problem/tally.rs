@@ -1,9 +1,8 @@
-//! What some shares add up to.
-
-use rayon::prelude::*;
+//! The totals of a list of shares: each agent's utility and number of items, and each item's copies.
 
 use super::matrix::Matrix;
 use super::shares::Share;
+use crate::support::parallel;
 
 /// Fetching fewer values is not worth a thread.
 const SHARES_PER_THREAD: usize = 1 << 13;
@@ -50,7 +49,8 @@ fn values_of(valuations: &Matrix, shares: &[Share]) -> Vec<f64> {
     if shares.len() < 2 * SHARES_PER_THREAD || rayon::current_thread_index().is_none() {
         return shares.iter().map(value).collect();
     }
-    shares.par_iter().with_min_len(SHARES_PER_THREAD).map(value).collect()
+    let spans = Vec::from_iter(shares.chunks(SHARES_PER_THREAD));
+    Vec::from_iter(parallel::map(spans.len(), |at| Vec::from_iter(spans[at].iter().map(value)))).concat()
 }
 
 #[cfg(test)]

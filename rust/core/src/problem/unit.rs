@@ -1,8 +1,8 @@
 //! Values that are whole multiples of one unit, such as integers or cents, give utilities that are too.
 
 use multiversion::multiversion;
-use rayon::prelude::*;
 
+use crate::support::parallel;
 use crate::support::tolerances::{FEW_ROUNDINGS, SUM_ERROR, TIES_IN_A_GAIN, TINIEST, TOLERANCE, UNIT_MARGIN};
 use crate::{Dense, Matrix, Result, Run, Scoring};
 
@@ -86,8 +86,9 @@ impl Unit {
         };
         let Some(first) = Self::first_divisor(valuations) else { return Ok(Self::NONE) };
         let divisor = if let Some(values) = stored {
-            let spans = values.par_chunks(SPAN).map(|span| first.including(span));
-            spans.try_reduce(|| first, Divisor::common)
+            let spans = Vec::from_iter(values.chunks(SPAN));
+            parallel::map(spans.len(), |at| first.including(spans[at]))
+                .try_fold(first, |all, span| all.common(span?))
         } else {
             let include = |found: &mut Option<Divisor>, _, column: crate::Column| {
                 *found = found.and_then(|divisor| divisor.including(column.values));

@@ -1,4 +1,5 @@
-//! Rounding that keeps every quota, with its free choices steered toward the worst off.
+//! Rounding under quotas. It takes any integral circulation next to the fractional one, and then pushes flow round
+//! cycles of the residual network that raise the worst-off agents.
 
 use std::collections::BTreeSet;
 
@@ -95,7 +96,7 @@ impl Steering<'_> {
         // The search judges one passage at a time, and a cycle may pass through an agent twice.
         let mut gains: Vec<_> =
             cycle.iter().filter_map(|&step| Some((flow.owner(step)?, flow.gain(step)))).collect();
-        gains.sort_by_key(|&(other, _)| other);
+        gains.sort_by_cached_key(|&(other, _)| other);
         let totals =
             gains.chunk_by(|a, b| a.0 == b.0).map(|own| (own[0].0, own.iter().map(|step| step.1).sum()));
         let changes: Changes = totals.collect();

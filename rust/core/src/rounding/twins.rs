@@ -1,4 +1,5 @@
-//! Agents with the same values and terms, whom a lottery lets swap places.
+//! Twins: agents with the same values and terms. A lottery permutes their bundles at random, so that their chances are
+//! equal too.
 
 use fastrand::Rng;
 
@@ -37,13 +38,13 @@ impl Twins {
             let (item, start) = (holders[0].item, mean.len());
             held.clear();
             held.extend(holders.iter().map(|share| (self.set_of[share.agent], share.amount)));
-            held.sort_by_key(|entry| entry.0);
+            held.sort_by_cached_key(|entry| entry.0);
             for own in held.chunk_by(|a, b| a.0 == b.0) {
                 let twins = &self.sets[own[0].0];
                 let amount = own.iter().map(|entry| entry.1).sum::<f64>() / twins.len() as f64;
                 mean.extend(twins.iter().map(|&agent| Share { agent, item, amount }));
             }
-            mean[start..].sort_by_key(|share| share.agent);
+            mean[start..].sort_by_cached_key(|share| share.agent);
         }
         mean
     }

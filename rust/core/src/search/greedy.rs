@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use ordered_float::OrderedFloat;
 
 use crate::problem::bids::{Weights, top_bids};
+use crate::problem::scoring::rank;
 use crate::support::tolerances::TIED;
 use crate::{Matrix, Result, Run, Share, Terms};
 
@@ -27,7 +28,7 @@ pub(super) fn largest_first(
     let weights: Vec<f64> = log_weights.iter().map(|log| (log - heaviest).exp()).collect();
     let tops = top_bids(valuations, &weights, run)?;
     let mut items: Vec<usize> = whole.iter().filter(is_live).map(|share| share.item).collect();
-    items.sort_unstable_by(|&a, &b| tops[b].abs().total_cmp(&tops[a].abs()).then(a.cmp(&b)));
+    items.sort_by_cached_key(|&item| rank(-tops[item].abs()));
 
     let entry = |agent: usize, utility: f64| (OrderedFloat(terms.scoring.score(agent, utility)), agent);
     let mut standings: BTreeSet<_> = bidders.iter().map(|&agent| entry(agent, 0.0)).collect();

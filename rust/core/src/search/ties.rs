@@ -94,7 +94,7 @@ impl Ties<'_, '_> {
                 pairs.extend(shares.iter().chain([&whole[item]]).map(|share| self.pair(share)));
             }
         }
-        pairs.sort_by_key(|pair| (pair.item, pair.agent));
+        pairs.sort_by_key(Pair::key);
         pairs.dedup_by_key(|pair| (pair.item, pair.agent));
         let (moving, staying): (Vec<Share>, Vec<Share>) = whole.iter().partition(|share| movable[share.item]);
         staying.iter().for_each(|share| left_out[share.agent].keep(self.pair(share).value));
@@ -136,7 +136,7 @@ impl Ties<'_, '_> {
                     chosen.push(Pair::new(bid.agent, item, bid.value));
                 }
                 chosen.extend(owners(self.split, item).iter().map(|share| self.pair(share)));
-                chosen.sort_unstable_by_key(|pair| pair.agent);
+                chosen.sort_by_key(Pair::key);
                 chosen.dedup_by_key(|pair| pair.agent);
                 pairs.extend_from_slice(&chosen);
             }

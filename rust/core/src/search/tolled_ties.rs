@@ -15,7 +15,7 @@ use crate::problem::unit::Unit;
 use crate::support::hash::pair_hash;
 use crate::support::parallel;
 use crate::support::tolerances::TOLL_PART;
-use crate::{Matrix, Quotas, Result, Run, Share, Terms};
+use crate::{Matrix, Quotas, Result, Run, Share, Terms, in_order};
 
 /// The tied items kept for an agent, beyond twice the size of its bundle.
 const WIDTH: usize = 16;
@@ -58,7 +58,7 @@ pub fn search_tolled_ties(
     let pair = |share: &Share| Pair::new(share.agent, share.item, valuations.get(share.agent, share.item));
     staying.iter().for_each(|share| left_out[share.agent].keep(pair(share).value));
     let mut pairs: Vec<_> = rivals.into_iter().flatten().chain(moving.iter().map(pair)).collect();
-    pairs.sort_unstable_by_key(Pair::key);
+    pairs.sort_by_key(Pair::key);
 
     let limits = |(node, &[staying, moving]): (usize, &[i64; 2])| {
         if tolled.is_free(node) {
@@ -76,7 +76,7 @@ pub fn search_tolled_ties(
     lift(&mut bundles, Unit::NONE, Budget::of(steps as u64), run);
     run.check()?;
     staying.extend(bundles.shares());
-    staying.sort_unstable_by_key(|share| (share.item, share.agent));
+    let staying = in_order(staying);
     Ok(is_better(&terms.ranking(valuations, &staying), &terms.ranking(valuations, whole)).then_some(staying))
 }
 

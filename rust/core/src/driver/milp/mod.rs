@@ -10,6 +10,7 @@ mod model;
 use fastrand::Rng;
 
 use crate::fractional::{Input, Solver};
+use crate::problem::scoring::rank;
 use crate::problem::tally::Tally;
 use crate::search::is_fairer;
 use crate::state::State;
@@ -106,9 +107,7 @@ impl Milp<'_, '_> {
             (State::new(terms, whole.iter().copied()), Tally::of(&valuations, whole).utilities);
         let mut ranked = Vec::from_iter(0..terms.agents());
         rng.shuffle(&mut ranked);
-        ranked.sort_by(|&one, &other| {
-            terms.scoring.score(one, utilities[one]).total_cmp(&terms.scoring.score(other, utilities[other]))
-        });
+        ranked.sort_by_cached_key(|&agent| rank(terms.scoring.score(agent, utilities[agent])));
         let first = if matches!(self.rule, Rule::Egalitarian) {
             0
         } else {

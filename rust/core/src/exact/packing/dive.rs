@@ -1,9 +1,12 @@
 //! Diving: fix the bins that the LP uses most, solve it again for the other items, and back up where that fails.
 
+use std::cmp::Reverse;
+
 use fastrand::Rng;
 
 use super::knapsack::{Knapsack, Limit};
 use super::master::{Master, Step};
+use crate::problem::scoring::rank;
 use crate::support::tolerances::WHOLE_FLOW_ERROR;
 
 /// The dives that may fail.
@@ -53,7 +56,7 @@ impl Dive {
                 self.failures += 1;
                 let freed = self.fixed.drain(self.fixed.len().saturating_sub(2 * self.failures)..);
                 self.rest.extend(freed.flatten());
-                self.rest.sort_unstable_by(|a, b| b.cmp(a));
+                self.rest.sort_by_cached_key(|&size| Reverse(size));
             }
         }
         self.lp = Master::new(&self.rest, self.limit, self.lp.bins().map(|entry| entry.0));
@@ -65,7 +68,7 @@ impl Dive {
         let (noise, before) = (if self.failures > 0 { 0.5 } else { 0.0 }, self.fixed.len());
         let keyed = |(bin, amount)| (amount * (1.0 - noise * self.rng.f64()), amount, bin);
         let mut bins: Vec<(f64, f64, _)> = self.lp.bins().map(keyed).collect();
-        bins.sort_by(|a, b| b.0.total_cmp(&a.0));
+        bins.sort_by_cached_key(|bin| rank(-bin.0));
         for (_, amount, bin) in bins {
             let times = ((amount + WHOLE_FLOW_ERROR) as usize).max(usize::from(self.fixed.len() == before));
             for _ in 0..times {

@@ -47,7 +47,7 @@ impl Packing {
             (value == 0.0 || (is_common && value * need > 0.0)).then_some((size, range.start as u32))
         };
         let mut items: Vec<_> = (0..space.items()).map(item).collect::<Option<_>>()?;
-        items.sort_by_key(|item| Reverse(item.0));
+        items.sort_by_cached_key(|item| Reverse(item.0));
         let sizes = Vec::from_iter(items.iter().map(|item| item.0).filter(|&size| size > 0));
         let limit = if need > 0.0 { Limit::AtLeast(need as usize) } else { Limit::AtMost(-need as usize) };
         let fits = *sizes.first()? <= limit.size() || limit.is_covering();

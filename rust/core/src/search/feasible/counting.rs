@@ -112,7 +112,7 @@ pub(super) fn count_out(valuations: &Matrix, terms: &Terms, run: &Run) -> Result
 fn cliques<'a>(terms: &Terms) -> Vec<Set<'a>> {
     let rows = terms.rows;
     let mut order: Vec<_> = (0..terms.items).collect();
-    order.sort_by_key(|&item| std::cmp::Reverse(rows.rivals(item).len()));
+    order.sort_by_cached_key(|&item| std::cmp::Reverse(rows.rivals(item).len()));
     let mut taken = vec![false; terms.items];
     let grow = |first: usize| {
         let mut items = vec![first];

@@ -5,6 +5,7 @@
 
 use super::bundles::Bundles;
 use crate::problem::row::Scope;
+use crate::problem::scoring::rank;
 use crate::search::pairs::graph::Graph;
 use crate::support::bits::members;
 
@@ -23,7 +24,7 @@ pub(super) fn best_response(
     let pairs = graph.of_agent.of(agent).iter().filter(|&&pair| graph.is_real(pair));
     let mut pairs: Vec<(u32, f64)> =
         pairs.map(|&pair| (pair, worth(pair))).filter(|pair| pair.1 > 0.0).collect();
-    pairs.sort_by(|a, b| b.1.total_cmp(&a.1));
+    pairs.sort_by_cached_key(|pair| rank(-pair.1));
     pairs.truncate(CANDIDATES);
     let mut search = BestResponse::new(graph, agent, &pairs);
     search.extend(0, (1 << pairs.len()) - 1, 0.0);
@@ -169,7 +170,7 @@ mod tests {
                 let chosen = best_response(&mut bundles, 0, |pair| graph.pair(pair).value);
                 Vec::from_iter(chosen.iter().map(|&pair| graph.pair(pair).share()))
             });
-            whole.sort_by_key(|share| share.item);
+            whole.sort_by_cached_key(|share| share.item);
             assert!(case.judged(case.rule()).contains(&(whole, true)), "seed {seed}");
         }
     }

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::soft_sizes::SoftSizes;
 use crate::Share;
 use crate::problem::floors::Floors;
+use crate::problem::scoring::rank;
 use crate::search::pairs::graph::{Graph, Pair};
 use crate::search::pairs::order::{Total, difference};
 use crate::state::State;
@@ -94,7 +95,7 @@ impl<'a> Bundles<'a> {
             }
         }
         for bundle in &mut bundles.of {
-            bundle.pairs.sort_by(|&a, &b| graph.regrets[a as usize].total_cmp(&graph.regrets[b as usize]));
+            bundle.pairs.sort_by_cached_key(|&pair| rank(graph.regrets[pair as usize]));
         }
         (0..agents).for_each(|agent| bundles.review(agent));
         bundles
@@ -108,7 +109,7 @@ impl<'a> Bundles<'a> {
             held.extend(
                 holders.iter().filter(|&&pair| self.graph.is_real(pair)).map(|&pair| *self.graph.pair(pair)),
             );
-            held[first..].sort_unstable_by_key(Pair::key);
+            held[first..].sort_by_key(Pair::key);
         }
         self.work += held.len() as u64;
         held

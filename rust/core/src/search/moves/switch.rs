@@ -73,7 +73,7 @@ impl<A: Penalty> Descent<'_, A> {
         self.bundles.state.iter_mut().for_each(|state| state.waived.clone_from(switches));
         // Sets move first, as they also fill the item that opens and empty the one that closes.
         let mut order = switches.clone();
-        order.sort_by_key(|switch| self.item_of(switch.0).is_some());
+        order.sort_by_cached_key(|switch| usize::from(self.item_of(switch.0).is_some()));
         let is_made = first.is_none_or(|(wanted, ending)| self.push(wanted, ending))
             && order.into_iter().all(|(constraint, sign)| self.cross(constraint, sign, given))
             && first.is_none_or(|(wanted, _)| self.bundles.can_give(wanted));
@@ -141,7 +141,7 @@ mod tests {
             descent.penalties[..4].fill(Shortfall { utility: 2.0, rate: 1.0 });
             assert!(change(&mut descent));
             let mut shares = descent.bundles.shares();
-            shares.sort_by_key(|share| share.agent);
+            shares.sort_by_cached_key(|share| share.agent);
             shares.iter().map(|share| share.item).collect()
         })
     }

@@ -7,8 +7,7 @@ use super::graph::{Graph, LeftOut, Pair};
 use super::prices::{Prices, balance};
 use super::size_prices::{Priced, price_sizes};
 use super::top_items::top_items;
-use crate::Rule;
-use crate::{Column, FORBIDDEN, Matrix, Run, Share, Terms};
+use crate::{Column, FORBIDDEN, Matrix, Rule, Run, Share, Terms, in_order};
 
 /// Each item keeps enough of its highest bids for this many pairs in all. Under quotas, so does each agent.
 const PAIRS: usize = 1 << 16;
@@ -84,15 +83,14 @@ impl<'a> Candidates<'a, '_, '_> {
             item,
             amount: 1.0,
         }));
-        best.sort_by_key(|share| share.item);
+        let best = in_order(best);
         let first = self.choose(Prices { weights, tolls }, &best)?;
         // The first choice gave prices, which show the pairs that are good value and not just good.
         let second = || {
             let mut wanted =
                 self.top_items(|agent, item, value| weights[agent] * value - first.prices[item])?;
             wanted.extend(best);
-            wanted.sort_by_key(|share| share.item);
-            self.choose(Prices { weights, tolls: &first.tolls }, &wanted)
+            self.choose(Prices { weights, tolls: &first.tolls }, &in_order(wanted))
         };
         let Choice { mut pairs, left_out, prices, tolls } =
             is_partial.then(second).flatten().unwrap_or(first);
@@ -139,7 +137,7 @@ impl<'a> Candidates<'a, '_, '_> {
             let pair = |share: &Share| Pair::new(share.agent, item, self.valuations.get(share.agent, item));
             chosen.extend(holders.iter().map(pair));
             chosen.extend(wanted.iter().map(pair).filter(|pair| may_help(terms, has_minimums, pair)));
-            chosen.sort_by_key(|pair| pair.agent);
+            chosen.sort_by_key(Pair::key);
             chosen.dedup_by_key(|pair| pair.agent);
             note_goods_left_out(goods, column, chosen);
             pairs.extend_from_slice(chosen);
@@ -188,7 +186,7 @@ fn usable(
     if terms.has_limits() {
         let all = allowed.chain(absent.take(most_zeros)).map(pair);
         pairs.extend(all.filter(|pair| may_help(terms, has_minimums, pair)));
-        pairs.sort_by_key(|pair| pair.agent);
+        pairs.sort_by_key(Pair::key);
     } else if highest == 0.0 {
         pairs.extend(allowed.filter(|entry| entry.1 == 0.0).chain(absent).take(1).map(pair));
     } else {

@@ -2,7 +2,7 @@
 
 use crate::support::hash::tie_broken;
 use crate::support::top_k::TopK;
-use crate::{FORBIDDEN, Matrix, Run, Share};
+use crate::{FORBIDDEN, Matrix, Run, Share, in_order};
 
 /// Each block of items keeps a list for every agent, so there are only this many.
 const BLOCKS: usize = 4;
@@ -33,8 +33,7 @@ pub(crate) fn top_items(
     for (agent, best) in all.into_iter().enumerate() {
         shares.extend(best.into_best().map(|item| Share { agent, item, amount: 1.0 }));
     }
-    shares.sort_by_key(|share| share.item);
-    Some(shares)
+    Some(in_order(shares))
 }
 
 #[cfg(test)]

@@ -4,15 +4,14 @@
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::problem::pairs::Pairs;
 use crate::problem::scoring::rank;
 use crate::search::pairs::prices::Prices;
 use crate::search::pairs::tolled::Tolled;
 use crate::state::State;
+use crate::support::parallel;
 use crate::support::tolerances::SMALLEST_SHARE;
-use crate::{Result, Run, Share, Terms};
+use crate::{Result, Run, Share, Terms, in_order};
 
 /// Nodes that are all the same to one node of the other side, which holds some of them.
 struct Tie {
@@ -100,15 +99,10 @@ impl<'a, 'm> Chains<'a, 'm> {
         let tolled = tolled.flatten();
         let is_free =
             (0..nodes).map(|node| tolled.as_ref().is_none_or(|tolled| tolled.is_free(node))).collect();
-        let ties_of = |(holder, held)| run.check().map(|()| ties_of(pairs, tolled.as_ref(), holder, held));
-        let ties: Vec<_> = holdings
-            .into_par_iter()
-            .enumerate()
-            .map(ties_of)
-            .collect::<Result<Vec<_>>>()?
-            .into_iter()
-            .flatten()
-            .collect();
+        let ties_of =
+            |at: usize| run.check().map(|()| ties_of(pairs, tolled.as_ref(), at, holdings[at].clone()));
+        let ties: Vec<_> = parallel::map(holdings.len(), ties_of).collect::<Result<_>>()?;
+        let ties: Vec<Tie> = ties.into_iter().flatten().collect();
         let mut held_in = vec![Vec::new(); nodes];
         ties.iter().enumerate().for_each(|(at, tie)| tie.held.iter().for_each(|own| held_in[own.0].push(at)));
         let (links, is_tie_seen, is_full) = (vec![None; nodes], vec![false; ties.len()], vec![false; nodes]);
@@ -155,8 +149,7 @@ impl<'a, 'm> Chains<'a, 'm> {
                 Share { agent, item, amount }
             }));
         }
-        shares.sort_unstable_by_key(|share| (share.item, share.agent));
-        Ok(shares)
+        Ok(in_order(shares))
     }
 
     fn pair(&self, tie: usize, node: usize) -> (usize, usize) {
@@ -277,7 +270,7 @@ fn ties_of(
     holder: usize,
     mut held: Vec<(f64, usize, f64)>,
 ) -> Vec<Tie> {
-    held.sort_by(|a, b| a.0.total_cmp(&b.0));
+    held.sort_by_cached_key(|entry| rank(entry.0));
     let tie = |same: &[(f64, usize, f64)]| {
         (
             same[0].0,

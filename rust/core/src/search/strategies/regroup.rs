@@ -13,6 +13,7 @@ use super::cover::{Class, MOST_ITEMS, Partition, Pattern, partition};
 use super::neighbourhoods::{Neighbourhood, Neighbourhoods, Outcome};
 use super::rank_one::RankOne;
 use super::strategy::{Strategy, Turn};
+use crate::problem::scoring::rank;
 use crate::problem::unit::Unit;
 use crate::search::moves::descent::draw;
 use crate::search::pairs::graph::Pair;
@@ -124,7 +125,7 @@ impl<'a, 'm> Regroup<'a, 'm> {
                 agents.push(agent);
             }
         }
-        agents.sort_by_key(|&agent| self.standing(agent));
+        agents.sort_by_cached_key(|&agent| self.standing(agent));
         agents
     }
 
@@ -142,7 +143,7 @@ impl<'a, 'm> Regroup<'a, 'm> {
             }
             members.push(Member { agent, sum: kept.iter().map(|&item| sizes[item as usize]).sum(), kept });
         }
-        pool.sort_by(|&a, &b| sizes[b as usize].total_cmp(&sizes[a as usize]));
+        pool.sort_by_cached_key(|&item| rank(-sizes[item as usize]));
         (members, pool)
     }
 

@@ -1,8 +1,8 @@
 //! The paper's three theorems, and the optimality of the engine from any start.
 
-use evenhand_core::fractional::Lp;
-use evenhand_core::fractional::plain::{self, Estimate, Goal, Objective, Optimum};
-use evenhand_core::{Error, Matrix, Run, Scoring, Share, forest::to_forest, rounding};
+use crate::fractional::Lp;
+use crate::fractional::plain::{self, Estimate, Goal, Objective, Optimum};
+use crate::{Error, Matrix, Run, Scoring, Share, forest::to_forest, rounding};
 use fastrand::Rng;
 use ndarray::{Array2, Axis};
 
