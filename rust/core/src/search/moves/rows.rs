@@ -1,6 +1,7 @@
 //! Exchanges between pairs of the graph, put as questions to the state of the rows. Without rows all are allowed.
 
 use super::bundles::{Bundles, Exchange};
+use super::soft_sizes::SoftSizes;
 use crate::search::pairs::graph::Pair;
 use crate::state::{Clashes, State};
 
@@ -36,6 +37,28 @@ impl Bundles<'_> {
         let (state, Pair { agent, item, .. }) =
             (self.state.as_ref().filter(|_| self.graph.is_real(pair)), self.graph.pair(pair));
         state.map_or_else(Clashes::default, |state| state.clashes(*agent as usize, *item as usize))
+    }
+
+    /// Lets limits on sizes be broken at a penalty, if there are any. The graph's costs come from these `weights`.
+    pub fn soften_sizes(&mut self, weights: &[f64]) {
+        if let Some(state) = &mut self.state {
+            self.soft_sizes = SoftSizes::new(self.graph, state, weights);
+            state.are_sizes_soft = self.soft_sizes.is_some();
+        }
+    }
+
+    /// What `agent` pays for the limits on sizes that it breaks.
+    #[inline]
+    pub fn size_penalty(&self, agent: usize) -> f64 {
+        let (Some(soft), Some(state)) = (&self.soft_sizes, &self.state) else { return 0.0 };
+        soft.penalty(state, agent)
+    }
+
+    /// What an exchange adds to that.
+    #[inline]
+    pub fn size_penalty_change(&self, Exchange { taken, given }: Exchange) -> f64 {
+        let (Some(soft), Some(state)) = (&self.soft_sizes, &self.state) else { return 0.0 };
+        soft.change(state, self.graph, taken, given)
     }
 
     /// Tells the state that a pair has been taken or given up.

@@ -1,7 +1,6 @@
 //! Limits on sizes as penalties, which lets a search cross allocations that break them: the strategic oscillation
 //! of Yagiura, Ibaraki and Glover (2004) for generalised assignment. Where capacities are tight, few chains keep them.
 
-use super::bundles::{Bundles, Exchange};
 use crate::search::pairs::graph::Graph;
 use crate::state::{Constraint, State};
 use crate::support::table::Table;
@@ -18,33 +17,9 @@ pub(crate) struct SoftSizes {
     least: f64,
 }
 
-impl Bundles<'_> {
-    /// Lets limits on sizes be broken at a penalty, if there are any. The graph's costs come from these `weights`.
-    pub fn soften_sizes(&mut self, weights: &[f64]) {
-        if let Some(state) = &mut self.state {
-            self.soft_sizes = SoftSizes::new(self.graph, state, weights);
-            state.are_sizes_soft = self.soft_sizes.is_some();
-        }
-    }
-
-    /// What `agent` pays for the limits on sizes that it breaks.
-    #[inline]
-    pub fn size_penalty(&self, agent: usize) -> f64 {
-        let (Some(soft), Some(state)) = (&self.soft_sizes, &self.state) else { return 0.0 };
-        soft.penalty(state, agent)
-    }
-
-    /// What `exchange` adds to that.
-    #[inline]
-    pub fn size_penalty_change(&self, exchange: Exchange) -> f64 {
-        let (Some(soft), Some(state)) = (&self.soft_sizes, &self.state) else { return 0.0 };
-        soft.change(state, self.graph, exchange)
-    }
-}
-
 impl SoftSizes {
     /// `None` if no row is on sizes.
-    fn new(graph: &Graph, state: &State, weights: &[f64]) -> Option<Self> {
+    pub fn new(graph: &Graph, state: &State, weights: &[f64]) -> Option<Self> {
         let rows = graph.terms.rows;
         let unit = |(agent, weight): (usize, &f64)| {
             let (mut worth, mut size) = (0.0, 0.0);
@@ -69,9 +44,9 @@ impl SoftSizes {
         self.units[agent] * (self.least + self.rates.get(state.slot(constraint)))
     }
 
-    // This and the next stay out of line, so that searches without sizes pay only for a test.
+    /// The present penalty of `agent`. This and the next stay out of line, so that other searches pay nothing.
     #[inline(never)]
-    fn penalty(&self, state: &State, agent: usize) -> f64 {
+    pub fn penalty(&self, state: &State, agent: usize) -> f64 {
         let is_own = |row: usize, index: usize| index == agent && state.terms.rows.all()[row].limits_sizes();
         let own = state
             .broken()
@@ -81,8 +56,9 @@ impl SoftSizes {
             .sum()
     }
 
+    /// What it adds to that if an agent takes one of its pairs and gives up another.
     #[inline(never)]
-    fn change(&self, state: &State, graph: &Graph, Exchange { taken, given }: Exchange) -> f64 {
+    pub fn change(&self, state: &State, graph: &Graph, taken: u32, given: u32) -> f64 {
         let ([taken, given], mut total) = ([taken, given].map(|pair| graph.pair(pair)), 0.0);
         let agent = taken.agent as usize;
         if agent == state.terms.agents() {
