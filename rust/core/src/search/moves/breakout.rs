@@ -21,8 +21,8 @@ const LEAST_RATES: Range<f64> = 1.0..20.0;
 const RISES: Range<f64> = 0.05..1.0;
 /// The part by which the rate of a content agent falls in a round.
 const FALL: f64 = 0.01;
-/// The part of kicks that go for a whole new bundle, which takes longer to find.
-const BEST_RESPONSES: f64 = 0.25;
+/// The part of kicks that go for a whole new bundle.
+const RESPONSES: f64 = 0.25;
 /// Times the largest value, this rate is still finite.
 const HIGHEST_RATE: f64 = 1e100;
 
@@ -67,8 +67,8 @@ impl<'a> Breakout<'a> {
         if is_improved || !is_hemmed_in {
             return is_improved;
         }
-        if descent.rng.f64() < BEST_RESPONSES {
-            descent.try_best_response(agent, descent.penalties[agent].rate)
+        if descent.rng.f64() < RESPONSES {
+            descent.try_response(agent, descent.penalties[agent].rate)
         } else {
             descent.try_kick(agent)
         }

@@ -12,7 +12,6 @@ use super::bundles::{Bundles, Exchange};
 use super::penalty::Penalty;
 use super::request::{Effort, Forced, Opening};
 use crate::problem::row::Row;
-use crate::state::Clashes;
 use crate::support::tolerances::LEAST_CHAIN_GAIN;
 
 const NONE: u32 = u32::MAX;
@@ -54,11 +53,13 @@ pub(crate) struct Chains {
     pool_repeats: bool,
     /// The items that an agent holds on average, rounded up.
     mean_size: usize,
+    /// The steps that it takes to ask the rows about one exchange.
+    row_steps: u64,
 }
 
 impl Chains {
     pub fn new(bundles: &Bundles) -> Self {
-        let (items, agents) = (bundles.graph.terms.items, bundles.graph.terms.agents());
+        let ((agents, items), rows) = (bundles.graph.terms.shape(), bundles.graph.terms.rows);
         let owned = |item| bundles.holders(item).iter().filter(|&&pair| bundles.graph.is_real(pair)).count();
         Self {
             links: Vec::new(),
@@ -66,7 +67,9 @@ impl Chains {
             reached: vec![0.0; items + 1],
             endings: vec![NONE; items + 1],
             pool_endings: Vec::new(),
-            pool_repeats: bundles.graph.terms.rows.all().iter().any(Row::counts_copies),
+            pool_repeats: rows.all().iter().any(Row::counts_copies),
+            row_steps: ((0..items).map(|item| rows.of_item(item).len()).sum::<usize>() / (2 * items).max(1))
+                as u64,
             mean_size: (0..items).map(owned).sum::<usize>().max(items).div_ceil(agents),
         }
     }
@@ -114,6 +117,9 @@ struct Search<'s, A, F, const GIVING: bool> {
     first: usize,
     target: A,
     penalty: f64,
+    /// The most cost that its ending can save, and the least that counts for the penalty that it sheds.
+    refund: f64,
+    least_relief: f64,
     /// The gain to beat, and the last link and the ending of the best chain.
     gain: f64,
     best: Option<(Link, u32)>,
@@ -143,6 +149,8 @@ impl<'s, A: Penalty, F: Fn(&Bundles, usize) -> A, const GIVING: bool> Search<'s,
             first,
             target,
             penalty,
+            refund: 0.0,
+            least_relief: 0.0,
             gain,
             best: None,
             pool_suffices: false,
@@ -191,14 +199,19 @@ impl<'s, A: Penalty, F: Fn(&Bundles, usize) -> A, const GIVING: bool> Search<'s,
         if !self.chains.queue.is_empty() {
             self.mark(endings);
             let opened = std::mem::take(&mut self.work);
-            for grown in 0..self.effort.links {
-                let Some((priority, Reverse(link))) = self.chains.queue.pop() else { break };
+            let mut grown = 0;
+            while grown < self.effort.links
+                && let Some((priority, Reverse(link))) = self.chains.queue.pop()
+            {
                 let steps = if self.best.is_some() { self.effort.steps_to_better } else { self.effort.steps };
                 let steps = if grown < FIRST_LINKS { MOST_STEPS } else { steps.min(MOST_STEPS) };
                 if f64::from_bits(priority) <= self.gain || self.work >= steps {
                     break;
                 }
-                self.grow(link);
+                if !self.defer(link, f64::from_bits(priority), endings) {
+                    self.grow(link);
+                    grown += 1;
+                }
             }
             endings.iter().for_each(|&pair| self.chains.endings[graph.pair(pair).item as usize] = NONE);
             self.work += opened + endings.len() as u64;
@@ -242,10 +255,10 @@ impl<'s, A: Penalty, F: Fn(&Bundles, usize) -> A, const GIVING: bool> Search<'s,
         let (bundles, graph) = (self.bundles, self.bundles.graph);
         // An agent that begins by taking may end by giving up its costliest item.
         let costs = endings.iter().map(|&pair| graph.pair(pair).cost);
-        let refund = if GIVING { 0.0 } else { costs.fold(0.0, f64::max) };
+        self.refund = if GIVING { 0.0 } else { costs.fold(0.0, f64::max) };
         // The ending may undo the harm of the opening, unless both are known.
-        let least_relief = if endings.len() == 1 && forced.is_some() { f64::MIN } else { 0.0 };
-        let mildest = self.mildest(endings);
+        self.least_relief = if endings.len() == 1 && forced.is_some() { f64::MIN } else { 0.0 };
+        let mildest = self.mildest(endings, |_| true).unwrap_or(0.0);
         let (openings, bonus) = match &forced {
             Some(forced) => (std::slice::from_ref(&forced.opening), forced.allowance),
             None => (self.choices(self.first, GIVING), 0.0),
@@ -253,22 +266,13 @@ impl<'s, A: Penalty, F: Fn(&Bundles, usize) -> A, const GIVING: bool> Search<'s,
         for &opening in openings {
             let (pair, least) = (graph.pair(opening), self.least_cost(opening));
             self.work += 1;
-            if bonus + self.penalty + refund - least <= self.gain {
+            if bonus + self.penalty + self.refund - least <= self.gain {
                 break;
             }
             if pair.item as usize == graph.terms.items || !(GIVING || bundles.can_take(opening)) {
                 continue;
             }
-            let ending = match bundles.clashes(opening) {
-                Clashes { count: 2.., .. } => continue,
-                Clashes { count: 1, items } => {
-                    graph.find(self.first, items as usize).map_or(0.0, |held| graph.pair(held).value)
-                }
-                _ => mildest,
-            };
-            let optimistic =
-                self.target.optimistic_penalty(bundles, self.first, Self::turn(ending, pair.value), GIVING);
-            let potential = refund + (self.penalty - optimistic).max(least_relief);
+            let potential = self.potential(opening, mildest);
             let gain = bonus + if GIVING { pair.cost } else { -pair.cost };
             let link = Link {
                 before: NONE,
@@ -283,15 +287,49 @@ impl<'s, A: Penalty, F: Fn(&Bundles, usize) -> A, const GIVING: bool> Search<'s,
         }
     }
 
-    /// The value of the ending that the first agent would like best: *nothing*, if its quotas allow that.
-    fn mildest(&self, endings: &[u32]) -> f64 {
+    /// The most that the first agent can gain from `opening` and an ending of this `value`.
+    #[inline]
+    fn potential(&self, opening: u32, value: f64) -> f64 {
+        let values = Self::turn(value, self.bundles.graph.pair(opening).value);
+        let optimistic = self.target.optimistic_penalty(self.bundles, self.first, values, GIVING);
+        self.refund + (self.penalty - optimistic).max(self.least_relief)
+    }
+
+    /// The value of the ending that the first agent would like best of those `allowed`: *nothing*, if it can.
+    fn mildest(&self, endings: &[u32], mut allowed: impl FnMut(u32) -> bool) -> Option<f64> {
         let (bundles, graph) = (self.bundles, self.bundles.graph);
-        let is_able = |pair: u32| if GIVING { bundles.can_take(pair) } else { bundles.can_give(pair) };
-        if endings.len() > 1 && graph.room(self.first).is_some_and(is_able) {
-            return 0.0;
+        let is_able = |&pair: &u32| if GIVING { bundles.can_take(pair) } else { bundles.can_give(pair) };
+        if endings.len() > 1 && graph.room(self.first).filter(is_able).is_some_and(&mut allowed) {
+            return Some(0.0);
         }
-        let values = endings.iter().filter(|&&pair| is_able(pair)).map(|&pair| graph.pair(pair).value);
-        values.reduce(if GIVING { f64::max } else { f64::min }).unwrap_or(0.0)
+        endings.iter().copied().filter(is_able).fold(None, |best, pair| {
+            let value = graph.pair(pair).value;
+            let is_milder = best.is_none_or(|best| if GIVING { value > best } else { value < best });
+            if is_milder && allowed(pair) { Some(value) } else { best }
+        })
+    }
+
+    /// Puts an opening back at a lower priority if the rows allow it only with a harsher ending, or drops it if they
+    /// allow it with none. Where bundles are hemmed in, such openings would otherwise use up the whole search.
+    fn defer(&mut self, at: u32, priority: f64, endings: &[u32]) -> bool {
+        let (bundles, link) = (self.bundles, self.chains.links[at as usize]);
+        if link.before != NONE || bundles.state.is_none() {
+            return false;
+        }
+        let mut asked = 0;
+        let mildest = self.mildest(endings, |ending| {
+            asked += 1;
+            bundles.allows(Self::exchange(ending, link.opening))
+        });
+        self.work += asked * (1 + self.chains.row_steps);
+        let potential = mildest.map_or(f64::NEG_INFINITY, |value| self.potential(link.opening, value));
+        let is_lower = potential < link.potential;
+        if is_lower {
+            let item = bundles.graph.pair(link.opening).item;
+            self.chains.reached[item as usize] = 0.0;
+            self.chains.offer(Link { potential, ..link }, item, priority - (link.potential - potential));
+        }
+        is_lower
     }
 
     /// The pairs that may answer a step to `item`.
@@ -361,6 +399,7 @@ impl<'s, A: Penalty, F: Fn(&Bundles, usize) -> A, const GIVING: bool> Search<'s,
             let exchange = Self::exchange(link.answer, onward);
             let gain = gain - (for_sizes + bundles.size_penalty_change(exchange));
             let priority = gain + link.potential - least;
+            self.work += self.chains.row_steps;
             if priority <= self.gain || !bundles.allows(exchange) {
                 continue;
             }

@@ -1,19 +1,20 @@
 //! Kicks, which leave a local optimum: a pair is forced on an agent at a loss, by one chain after another.
 
-use super::best_response::best_response;
 use super::bundles::Exchange;
 use super::descent::{Descent, draw};
 use super::kempe::kempe;
 use super::penalty::Penalty;
 use super::request::{Forced, Opening};
+use super::response::greedy_response;
 
 /// The most items that an agent drops to make way for one, besides the one that it exchanges for it.
 const MOST_DROPS: usize = 2;
 /// A forced chain may lose this many times the dearest pair and its first agent's worst penalty.
 const ALLOWANCE: f64 = 100.0;
-/// The most pairs that one shake forces.
+/// The most pairs that one shake forces, and the steps after which it forces no more.
 const SHAKE: usize = 32;
-/// A best response overlooks up to this part of the items that its agent lacks, as some are not to be had.
+const SHAKE_STEPS: u64 = 1 << 18;
+/// A response overlooks up to this part of the items that its agent lacks, as some are not to be had.
 const OVERLOOKED: f64 = 0.3;
 
 impl<A: Penalty> Descent<'_, A> {
@@ -23,8 +24,7 @@ impl<A: Penalty> Descent<'_, A> {
         if let Some(is_switched) = self.switch_for(wanted) {
             return is_switched;
         }
-        let is_tied = self.bundles.clashes(wanted).count > 0;
-        if is_tied && self.rng.bool() && self.swap_for(wanted) {
+        if self.bundles.has_clash(wanted) && self.rng.bool() && self.swap_for(wanted) {
             return true;
         }
         let agent = self.bundles.graph.pair(wanted).agent as usize;
@@ -45,10 +45,10 @@ impl<A: Penalty> Descent<'_, A> {
 
     /// Forces some pairs on some agents, whatever that loses.
     pub fn shake(&mut self) {
-        let agents = self.bundles.graph.terms.agents();
+        let (agents, end) = (self.bundles.graph.terms.agents(), self.bundles.work + SHAKE_STEPS);
         for _ in 0..self.rng.usize(..=SHAKE.min(2 * agents)) {
             let agent = self.rng.usize(..agents);
-            self.draw_pair(agent).map(|wanted| self.force(wanted));
+            self.draw_pair(agent).filter(|_| self.bundles.work < end).map(|wanted| self.force(wanted));
         }
     }
 
@@ -69,22 +69,22 @@ impl<A: Penalty> Descent<'_, A> {
         is_forced
     }
 
-    /// Gives `agent` the bundle that it would like best, when each unit of value is worth `rate` against
+    /// Gives `agent` a bundle that it picks afresh, when each unit of value is worth `rate` against
     /// costs. Stays only if that gains.
-    pub fn try_best_response(&mut self, agent: usize, rate: f64) -> bool {
+    pub fn try_response(&mut self, agent: usize, rate: f64) -> bool {
         !self.draw_giving(agent)
-            && self.try_out(self.least_gain(agent), |descent| descent.respond_best(agent, rate))
+            && self.try_out(self.least_gain(agent), |descent| descent.respond(agent, rate))
     }
 
-    /// Changes the bundle of `agent` toward its best response as far as chains allow. False if nothing changed.
-    pub fn respond_best(&mut self, agent: usize, rate: f64) -> bool {
+    /// Changes the bundle of `agent` toward its greedy response as far as chains allow. False if nothing changed.
+    pub fn respond(&mut self, agent: usize, rate: f64) -> bool {
         let (graph, overlooked) = (self.bundles.graph, OVERLOOKED * self.rng.f64());
         let mut dropped = self.bundles.of[agent].pairs.clone();
         let worth = |pair: u32| match dropped.contains(&pair) || self.rng.f64() >= overlooked {
             true => rate * graph.pair(pair).value - graph.pair(pair).cost,
             false => 0.0,
         };
-        let mut added = best_response(&mut self.bundles, agent, worth);
+        let mut added = greedy_response(&mut self.bundles, agent, worth);
         dropped.retain(|pair| graph.is_real(*pair) && !added.contains(pair));
         added.retain(|&pair| self.bundles.can_take(pair));
         let (room, wanted) = (graph.room(agent), added.len());
@@ -215,12 +215,12 @@ mod tests {
     }
 
     #[test]
-    fn a_detour_drops_two_items_for_one() {
+    fn a_kick_drops_two_items_for_one() {
         assert_eq!(timetable([7.0, 3.0, 3.0], &[1, 2]), (false, vec![0]));
     }
 
     #[test]
-    fn a_detour_drops_one_item_for_two() {
+    fn a_kick_drops_one_item_for_two() {
         assert_eq!(timetable([5.0, 3.0, 3.0], &[0]), (false, vec![1, 2]));
     }
 
@@ -236,7 +236,7 @@ mod tests {
                     assert!(all.contains(&descent.bundles.shares()), "seed {seed}");
                     assert!(!is_forced || descent.bundles.can_give(wanted), "seed {seed}");
                     forced += usize::from(is_forced);
-                    descent.respond_best(agent, 1.0);
+                    descent.respond(agent, 1.0);
                     assert!(all.contains(&descent.bundles.shares()), "seed {seed}");
                 }
                 descent.take_back();

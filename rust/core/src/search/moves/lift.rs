@@ -141,7 +141,7 @@ impl Lifter {
 mod tests {
     use super::*;
     use crate::Rule;
-    use crate::search::moves::testing::{started, with_bundles};
+    use crate::search::moves::testing::{owned_by, plain, started, with_bundles};
     use crate::search::pairs::order::is_fairer;
 
     #[test]
@@ -157,5 +157,21 @@ mod tests {
             gains += usize::from(beats(&whole, &start));
         }
         assert!(gains > 300);
+    }
+
+    #[test]
+    fn a_hundred_better_items_that_the_rows_bar_do_not_hide_a_free_one() {
+        let value = |(agent, item)| if (agent, item) == (0, 102) { 1.0 } else { 10.0 };
+        let mut case = plain(ndarray::Array2::from_shape_fn((2, 103), value));
+        let group = |own: usize| crate::Group {
+            items: [own].into_iter().chain(2..102).collect(),
+            max_items: vec![1, 103],
+            ..Default::default()
+        };
+        case.groups = vec![group(0), group(1)];
+        with_bundles(&case, &owned_by((0..103).map(|item| usize::from(item > 1))), |mut bundles, _| {
+            lift(&mut bundles, Unit::NONE, Budget::of(1 << 20), &Run::default());
+            assert_eq!(bundles.score(0), 21.0);
+        });
     }
 }

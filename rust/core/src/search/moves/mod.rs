@@ -1,6 +1,5 @@
 //! Changing an allocation in place, by chains of exchanges that keep every term.
 
-mod best_response;
 pub(super) mod breakout;
 pub(super) mod bundles;
 mod chain;
@@ -11,6 +10,7 @@ pub(super) mod lift;
 pub(super) mod penalty;
 pub(super) mod rebalance;
 mod request;
+mod response;
 mod rows;
 mod soft_sizes;
 mod switch;

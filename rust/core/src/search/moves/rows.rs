@@ -3,7 +3,7 @@
 use super::bundles::{Bundles, Exchange};
 use super::soft_sizes::SoftSizes;
 use crate::search::pairs::graph::Pair;
-use crate::state::{Clashes, State};
+use crate::state::State;
 
 impl Bundles<'_> {
     /// Whether the rows allow `exchange`, as far as one step of a chain can tell.
@@ -31,12 +31,10 @@ impl Bundles<'_> {
         self.state.as_ref().is_none_or(|state| state.allows_shared(changes))
     }
 
-    /// The items of the agent of `pair` that conflict with its item.
-    #[inline]
-    pub fn clashes(&self, pair: u32) -> Clashes {
-        let (state, Pair { agent, item, .. }) =
-            (self.state.as_ref().filter(|_| self.graph.is_real(pair)), self.graph.pair(pair));
-        state.map_or_else(Clashes::default, |state| state.clashes(*agent as usize, *item as usize))
+    /// Whether the agent of the real `pair` holds an item that conflicts with its item.
+    pub fn has_clash(&self, pair: u32) -> bool {
+        let Pair { agent, item, .. } = *self.graph.pair(pair);
+        self.state.as_ref().is_some_and(|state| state.clashes(agent as usize, item as usize).count > 0)
     }
 
     /// Lets limits on sizes be broken at a penalty, if there are any. The graph's costs come from these `weights`.

@@ -33,15 +33,15 @@ struct Settings {
     /// The most links that one search grows. Each attempt draws its own.
     most_links: Range<f64>,
     /// Under rows, the part of kicks that give an agent a whole new bundle.
-    best_responses: f64,
+    responses: f64,
 }
 
 const FOR_PRODUCT: Settings =
-    Settings { tolerances: 0.05..2.0, repairs: 24, most_links: 500.0..501.0, best_responses: 0.1 };
+    Settings { tolerances: 0.05..2.0, repairs: 24, most_links: 500.0..501.0, responses: 0.1 };
 /// Without costs little prunes a chain, so many short searches do best. The typical loss is that of a low score,
 /// and would drown the differences among high ones.
 const FOR_LEXIMIN: Settings =
-    Settings { tolerances: 0.001..0.05, repairs: 4, most_links: 6.0..30.0, best_responses: 0.0 };
+    Settings { tolerances: 0.001..0.05, repairs: 4, most_links: 6.0..30.0, responses: 0.0 };
 
 /// The penalties of each attempt, given the allocation that it starts from.
 type Draw<'a, P> = Box<dyn Fn(&Bundles, &mut Rng) -> Vec<P> + Send + 'a>;
@@ -148,8 +148,8 @@ impl<'a, P: Penalty> Iterated<'a, P> {
             .then(|| self.descent.rng.usize(..graph.terms.items));
         let is_forced = if closing.is_some_and(|item| self.descent.close(item)) {
             true
-        } else if self.descent.bundles.state.is_some() && kind < self.settings.best_responses {
-            self.descent.respond_best(agent, self.descent.penalties[agent].rate())
+        } else if self.descent.bundles.state.is_some() && kind < self.settings.responses {
+            self.descent.respond(agent, self.descent.penalties[agent].rate())
         } else {
             self.descent.force(wanted)
         };
