@@ -26,7 +26,7 @@ demo: develop
 
 test: lint wheel
 	cargo test --locked --quiet --package evenhand-core
-	CARGO_PROFILE_TEST_OPT_LEVEL=0 cargo test --locked --quiet --package evenhand-core --doc
+	cargo test --locked --quiet --package evenhand-core --doc --config profile.test.package.evenhand-core.opt-level=0
 	$(BIN)/pytest --quiet
 
 # The page in headless Chromium, which is installed if there is none. Screenshots go to target/screenshots.
