@@ -1,4 +1,5 @@
-//! A forest that takes one edge at a time, and trades away the one cycle that each can close.
+//! Cycle cancelling on a forest of parent pointers. Shares are added one at a time, and one that closes a cycle is
+//! traded round it until some share on it is empty.
 
 use super::trade::{Edge, Trader, trade};
 use crate::problem::shares::{Holding, make_whole};

@@ -1,18 +1,21 @@
-//! The paper's Algorithm 1: trade shares until the consumption graph has no cycle, and nobody is worse off.
+//! The paper's Algorithm 1: any shares go in, and a forest of shares that is no worse for anyone comes out.
 //!
-//! A trade among some of the items harms nobody, whatever happens to the others. So blocks of items become
-//! forests in parallel. Each leaves fewer split items than there are agents, and those are then merged, every
-//! connected component in parallel.
+//! The *consumption graph* joins each agent to the items that it has a share of. Trading round one of its cycles
+//! can always empty a share without harming anyone, whatever happens to the other items. So blocks of items are
+//! reduced to forests in parallel. Each leaves fewer split items than there are agents, and those are then merged,
+//! each connected component by itself.
 
 mod growing;
 mod pairs;
 pub(crate) mod trade;
 
+use std::sync::Mutex;
+
 use disjoint::DisjointSet;
-use rayon::prelude::*;
 
 use crate::problem::given::read_holders;
 use crate::problem::shares::{Holding, by_item, make_whole};
+use crate::support::parallel;
 use crate::{Matrix, Result, Run, Share};
 use growing::GrowingForest;
 
@@ -44,7 +47,10 @@ pub fn to_forest(valuations: &Matrix, shares: &Matrix, run: &Run) -> Result<Vec<
         read_holders(valuations, item, column, 0.0, &mut block.holders);
         block.add_holders();
     })?;
-    let blocks: Vec<_> = blocks.into_par_iter().map(Block::into_holdings).collect();
+    let blocks: Vec<_> = blocks.into_iter().map(|block| Mutex::new(Some(block))).collect();
+    let take =
+        |at: usize| blocks[at].lock().ok().and_then(|mut block| block.take()).expect("it is taken once");
+    let blocks: Vec<_> = parallel::map(blocks.len(), |at| take(at).into_holdings()).collect();
     Ok(remove_cycles(agents, &blocks.concat(), run)?.iter().map(Holding::share).collect())
 }
 
@@ -78,7 +84,8 @@ impl Block {
     }
 }
 
-/// Leaves one item with the holders who gain by it; failing those, with one who does not mind it.
+/// Removes an item's *easy edges*, which need no trade: it stays with the holders who gain by it, or failing
+/// those with one who does not mind it.
 /// Afterwards an item has one holder, or holders whose values all have one sign.
 pub(crate) fn settle_easy_edges(holders: &mut Vec<Holding>) {
     let before = holders.len();
@@ -101,9 +108,8 @@ pub(crate) fn remove_cycles(agents: usize, holdings: &[Holding], run: &Run) -> R
     }
     let component: Vec<_> = (0..agents).map(|agent| components.root_of(agent)).collect();
     split.sort_by_key(|holders| component[holders[0].agent]);
-    let forests: Vec<_> = split
-        .par_chunk_by(|a, b| component[a[0].agent] == component[b[0].agent])
-        .map(|items| component_to_forest(items, run))
+    let components: Vec<_> = split.chunk_by(|a, b| component[a[0].agent] == component[b[0].agent]).collect();
+    let forests: Vec<_> = parallel::map(components.len(), |at| component_to_forest(components[at], run))
         .collect::<Result<_>>()?;
     let mut all: Vec<_> = whole.into_iter().map(|holders| holders[0]).chain(forests.concat()).collect();
     all.sort_by_key(|holding| holding.item);

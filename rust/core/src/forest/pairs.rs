@@ -1,4 +1,5 @@
-//! The shortest cycles, of two agents and two items. Dense shares are full of them, and they need no forest.
+//! Cancelling the cycles of two agents and two items, as a first pass over dense shares. Most shares go in such
+//! trades, which need a table lookup and no search.
 
 use std::hint::select_unpredictable;
 
@@ -15,7 +16,7 @@ pub(super) fn trade_in_pairs(holdings: &mut Vec<Holding>, agents: usize) {
     if holdings.len() < GROUP * agents {
         return;
     }
-    // For two agents of one team, the place of the first's holding of an item that both still share.
+    // For two agents of one group, the place of the first's holding of an item that both still share.
     let mut shared = vec![usize::MAX; agents * GROUP];
     for round in 1..=ROUNDS {
         let mut place = 0;

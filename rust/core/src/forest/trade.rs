@@ -1,4 +1,5 @@
-//! One trade around one cycle of the consumption graph.
+//! Cancelling one cycle of the consumption graph, as in a generalised flow: each agent on it exchanges one of its
+//! two items for the other at the ratio of its own values, and a ratio test finds the share that runs out first.
 
 use crate::support::tolerances::VANISHED;
 
@@ -40,15 +41,15 @@ pub(crate) fn trade(cycle: &mut [Trader]) {
     if plain {
         let direction = ((rate - 1.0) * last.value).signum();
         // The inverse of the step is a maximum of quotients, in which the edges that grow count as negative.
-        let (mut haste, mut giver) = (0.0, last);
+        let (mut inverse_step, mut giver) = (0.0, last);
         for trader in cycle.iter() {
             let rate = direction * trader.rate;
             let part = rate.abs() / if rate > 0.0 { giver.amount } else { trader.previous.amount };
-            haste = if part > haste { part } else { haste };
+            inverse_step = if part > inverse_step { part } else { inverse_step };
             giver = trader.next;
         }
-        if haste.is_finite() {
-            let step = direction / haste;
+        if inverse_step.is_finite() {
+            let step = direction / inverse_step;
             return apply(cycle, |trader| trader.rate * step);
         }
     }

@@ -24,6 +24,11 @@ impl<T> Lists<T> {
         &self.entries[self.range(list)]
     }
 
+    /// Every list in turn.
+    pub fn iter(&self) -> impl Iterator<Item = &[T]> {
+        self.starts.windows(2).map(|ends| &self.entries[ends[0]..ends[1]])
+    }
+
     /// Adds a list after the others.
     pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
         self.starts.extend(self.starts.is_empty().then_some(0));

@@ -51,8 +51,6 @@ pub const ZERO_LEVEL: f64 = 1e-15;
 pub const ZERO_SHARE: f64 = 2e-15;
 /// An amount that a trade brings down to this part of what it was has vanished.
 pub const VANISHED: f64 = 1e-14;
-/// Two steps in a ratio test that are this close end together.
-pub const SAME_STEP: f64 = 1e-13;
 
 // The simplex method under quotas.
 

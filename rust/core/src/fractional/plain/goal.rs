@@ -109,7 +109,9 @@ impl Goal<'_> {
             // The surplus counts most with an agent at its lowest weight. On a tie it stays where it is.
             let spare = |member: &Member| member.weight * (member.utility - member.need);
             let keenest = members.iter_mut().filter(|member| self.shift_for(member) >= shift - LEVEL_ERROR);
-            let keeper = keenest.max_by(|a, b| spare(a).total_cmp(&spare(b))).expect("one sets the shift");
+            let keeper = keenest
+                .max_by(|a, b| spare(a).total_cmp(&spare(b)).then(a.agent.cmp(&b.agent)))
+                .expect("one sets the shift");
             keeper.need += (surplus / keeper.weight).min(LARGEST_NEED);
         }
         Standing { shift, fixed, ..Standing::default() }

@@ -1,4 +1,5 @@
-//! The screened LP: how much of each move to make.
+//! The screened LP. A *move* passes some of an item from its likely owner, its *home*, to another agent, and the LP
+//! has a variable for each move that screening kept.
 //!
 //! It is the paper's LP (*) with a minimum for each *part*, the agents whom moves connect, and the sum of those
 //! maximised. Under [`Objective::Sum`] it is LP (**). Each agent has a row, scaled to its largest move.
@@ -6,7 +7,7 @@
 use disjoint::DisjointSet;
 
 use super::goal::{Goal, Member, Objective};
-use super::shortlist::Pair;
+use super::shortlist::ValuedPair;
 use crate::fractional::lp::{Lp, Program};
 use crate::problem::shares::{Holding, make_whole};
 use crate::support::tolerances::SMALLEST_SHARE;
@@ -17,16 +18,14 @@ const RANGE: f64 = 1e6;
 /// An agent may fall short at this many times its estimated weight. Otherwise one who lacks the moves it needs
 /// would hold back its whole part, and leave the shares of all the others to chance.
 const PENALTY: f64 = 2.0;
-/// With more agents than this in one part, the interior-point method is the faster.
-const MANY_AGENTS: usize = 300;
 const POSITIVE: [f64; 2] = [0.0, f64::INFINITY];
 
 /// The part of each of `moves` to make. A move passes an item from its home to the agent of the pair.
 pub(super) fn best_moves(
     goal: Goal,
     log_weights: &[f64],
-    homes: &[Option<Pair>],
-    moves: &[Pair],
+    homes: &[Option<ValuedPair>],
+    moves: &[ValuedPair],
     lp: Lp,
     run: &crate::Run,
 ) -> Vec<f64> {
@@ -34,8 +33,8 @@ pub(super) fn best_moves(
     solution.flatten().map_or_else(Vec::new, |solution| solution.point)
 }
 
-fn program(goal: Goal, log_weights: &[f64], homes: &[Option<Pair>], moves: &[Pair]) -> Program {
-    let home = |pair: &Pair| homes[pair.item].expect("an item with bids has a home");
+fn program(goal: Goal, log_weights: &[f64], homes: &[Option<ValuedPair>], moves: &[ValuedPair]) -> Program {
+    let home = |pair: &ValuedPair| homes[pair.item].expect("an item with bids has a home");
     let member = |(agent, &log_weight)| Member { agent, log_weight, ..Member::default() };
     let mut everyone: Vec<_> = log_weights.iter().enumerate().map(member).collect();
     for home in homes.iter().flatten() {
@@ -93,7 +92,6 @@ fn add_part(program: &mut Program, goal: Goal, members: &[Member], units: &[f64]
     let steepest = members.iter().map(log_slope).fold(f64::NEG_INFINITY, f64::max);
     let is_sum = goal.objective == Objective::Sum;
     let rise = (!is_sum).then(|| program.variable(0.0, [f64::NEG_INFINITY, f64::INFINITY]));
-    program.interior |= members.len() > MANY_AGENTS;
     for member in members {
         let (agent, price) = (member.agent, (worth(member) / dearest).max(1.0 / RANGE));
         let need = if is_sum { goal.scoring.utility(agent, 0.0) } else { member.need };
@@ -116,7 +114,7 @@ fn add_part(program: &mut Program, goal: Goal, members: &[Member], units: &[f64]
 }
 
 /// The shares after each of `moves` is `made` in part. A move with no number is not made.
-pub(super) fn holdings(homes: &[Option<Pair>], moves: &[Pair], made: &[f64]) -> Vec<Holding> {
+pub(super) fn holdings(homes: &[Option<ValuedPair>], moves: &[ValuedPair], made: &[f64]) -> Vec<Holding> {
     let mut holdings = Vec::with_capacity(homes.len());
     let mut made = moves.iter().zip(made).filter(|(_, amount)| **amount > SMALLEST_SHARE).peekable();
     for home in homes.iter().flatten() {

@@ -1,4 +1,4 @@
-//! Items that nobody gains by, and that somebody can take at no loss.
+//! Neutral items, whose highest value is 0. They change no utility, so they are spread evenly over the indifferent.
 
 use std::collections::BTreeSet;
 

@@ -5,15 +5,12 @@
 //! evenly.
 
 use super::estimate::{Estimate, Temperature};
-use super::shortlist::{Pair, Shortlists};
+use super::shortlist::{Shortlists, ValuedPair};
 use crate::problem::bids::{Bid, Weights};
 use crate::support::hash::pair_fraction;
 use crate::{Matrix, Result, Run};
 
-/// The LP gets one move into and one out of each agent, or two where there are more agents than this. More cost
-/// scipy more than they save the refinement, whose steps grow dearer with the number of agents.
-const MANY_AGENTS: usize = 300;
-/// This many are kept at hand for the refinement.
+/// This many moves into and out of each agent are kept at hand for the refinement.
 const RESERVE: usize = 12;
 /// Weights from a sample misplace more, so one is then added for this many items of a bundle, up to a cap.
 const RESERVE_PART: usize = 6;
@@ -28,15 +25,15 @@ const MOST_BLOCKS: usize = 16;
 /// The small problem. Its pairs are sorted by item.
 pub(super) struct Screened {
     /// Each item's holder before any move; a neutral item has none.
-    pub homes: Vec<Option<Pair>>,
+    pub homes: Vec<Option<ValuedPair>>,
     /// The pairs to which the LP may move any part of an item.
-    pub moves: Vec<Pair>,
+    pub moves: Vec<ValuedPair>,
     /// Those and some more, for refining to try first.
-    pub reserve: Vec<Pair>,
+    pub reserve: Vec<ValuedPair>,
 }
 
 struct Block {
-    homes: Vec<Option<Pair>>,
+    homes: Vec<Option<ValuedPair>>,
     /// The utility that each agent is owed: its smoothed shares so far, less the items that it got.
     debts: Vec<f64>,
     moves: Shortlists,
@@ -44,8 +41,8 @@ struct Block {
     thinning: f64,
 }
 
-/// Screens `valuations` with estimated weights.
-pub(super) fn screen(valuations: &Matrix, estimate: &Estimate, run: &Run) -> Result<Screened> {
+/// Screens `valuations` with estimated weights, down to so many `moves` into and out of each agent.
+pub(super) fn screen(valuations: &Matrix, estimate: &Estimate, moves: usize, run: &Run) -> Result<Screened> {
     let agents = valuations.agents();
     let weights = Weights::from_logs(&estimate.log_weights);
     let bundle = valuations.items() / agents;
@@ -67,13 +64,13 @@ pub(super) fn screen(valuations: &Matrix, estimate: &Estimate, run: &Run) -> Res
     let homes: Vec<_> = blocks.iter_mut().flat_map(|block| std::mem::take(&mut block.homes)).collect();
     let mut shortlists = Shortlists::merged(blocks.into_iter().map(|block| block.moves));
     let reserve = shortlists.best(kept);
-    Ok(Screened { homes, moves: shortlists.best(1 + usize::from(agents > MANY_AGENTS)), reserve })
+    Ok(Screened { homes, moves: shortlists.best(moves), reserve })
 }
 
 impl Block {
     /// Error diffusion: the item goes to the bidder who is owed most, so tied items spread evenly.
     fn add(&mut self, item: usize, bids: &mut [Bid], weights: &Weights, temperature: Temperature) {
-        let pair = |bid: &Bid| Pair { agent: bid.agent, item, value: bid.value };
+        let pair = |bid: &Bid| ValuedPair { agent: bid.agent, item, value: bid.value };
         if bids.len() < 2 {
             return self.homes.push(bids.first().map(pair));
         }
@@ -106,7 +103,7 @@ mod tests {
     use crate::problem::testing::{goods, mixed, numbers};
 
     fn screened(values: &ndarray::Array2<f64>, logs: Vec<f64>) -> Screened {
-        screen(&values.view().into(), &Estimate::guess(logs), &Run::default()).unwrap()
+        screen(&values.view().into(), &Estimate::guess(logs), 1, &Run::default()).unwrap()
     }
 
     #[test]
@@ -131,7 +128,7 @@ mod tests {
                 && home.value * highest > 0.0));
         }
         assert!((1..=12).contains(&found.moves.len()));
-        for Pair { agent, item, value } in found.moves {
+        for ValuedPair { agent, item, value } in found.moves {
             assert!(value * found.homes[item].unwrap().value > 0.0 && value == values[[agent, item]]);
         }
     }

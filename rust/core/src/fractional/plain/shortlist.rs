@@ -1,24 +1,24 @@
-//! The best few pairs for each agent, out of a stream of any length.
+//! Candidate lists for pricing: the few best pairs into and out of each agent, from a stream of any length.
 
 use crate::problem::shares::Holding;
 use crate::support::top_k::TopK;
 
 /// An agent that could have some of an item, and its value for it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Pair {
+pub(super) struct ValuedPair {
     pub agent: usize,
     pub item: usize,
     pub value: f64,
 }
 
-impl Pair {
+impl ValuedPair {
     pub fn holding(self, amount: f64) -> Holding {
         Holding { agent: self.agent, item: self.item, value: self.value, amount }
     }
 }
 
 /// For each agent, the best pairs by which it would take an item, and the best by which it would give one up.
-pub(super) struct Shortlists(Vec<[TopK<Pair>; 2]>);
+pub(super) struct Shortlists(Vec<[TopK<ValuedPair>; 2]>);
 
 impl Shortlists {
     pub fn new(agents: usize, length: usize) -> Self {
@@ -27,18 +27,18 @@ impl Shortlists {
 
     /// Offers the move of `pair.item` from `holder` to `pair.agent`.
     #[inline]
-    pub fn offer(&mut self, holder: usize, pair: Pair, merit: f64) {
+    pub fn offer(&mut self, holder: usize, pair: ValuedPair, merit: f64) {
         self.offer_to_taker(pair, merit);
         self.offer_to_holder(holder, pair, merit);
     }
 
     #[inline]
-    pub fn offer_to_taker(&mut self, pair: Pair, merit: f64) {
+    pub fn offer_to_taker(&mut self, pair: ValuedPair, merit: f64) {
         self.0[pair.agent][0].offer(merit, pair);
     }
 
     #[inline]
-    pub fn offer_to_holder(&mut self, holder: usize, pair: Pair, merit: f64) {
+    pub fn offer_to_holder(&mut self, holder: usize, pair: ValuedPair, merit: f64) {
         self.0[holder][1].offer(merit, pair);
     }
 
@@ -57,7 +57,7 @@ impl Shortlists {
 
     /// Every pair among the best `length` of some list, sorted by item and agent. Longer lists are cut for
     /// good.
-    pub fn best(&mut self, length: usize) -> Vec<Pair> {
+    pub fn best(&mut self, length: usize) -> Vec<ValuedPair> {
         let mut pairs: Vec<_> =
             self.0.iter_mut().flatten().flat_map(|list| list.best(length)).copied().collect();
         pairs.sort_unstable_by_key(|pair| (pair.item, pair.agent));
@@ -74,14 +74,14 @@ mod tests {
     #[test]
     fn merged_lists_hold_the_best_moves_into_and_out_of_each_agent() {
         let moves: Vec<_> = (0..400)
-            .map(|item| (item % 3, Pair { agent: item % 5, item, value: 1.0 }, pair_fraction(7, item)))
+            .map(|item| (item % 3, ValuedPair { agent: item % 5, item, value: 1.0 }, pair_fraction(7, item)))
             .collect();
-        let block = |moves: &[(usize, Pair, f64)]| {
+        let block = |moves: &[(usize, ValuedPair, f64)]| {
             let mut lists = Shortlists::new(5, 4);
             moves.iter().for_each(|&(holder, pair, merit)| lists.offer(holder, pair, merit));
             lists
         };
-        let is_listed = |own: &&(usize, Pair, f64)| {
+        let is_listed = |own: &&(usize, ValuedPair, f64)| {
             let better = || moves.iter().filter(|other| other.2 > own.2);
             better().filter(|other| other.0 == own.0).count() < 2
                 || better().filter(|other| other.1.agent == own.1.agent).count() < 2

@@ -6,7 +6,7 @@
 use super::estimate::{Estimate, estimate};
 use super::goal::{Goal, Objective};
 use super::refine::Solved;
-use super::shortlist::Pair;
+use super::shortlist::ValuedPair;
 use crate::fractional::lp::{Lp, Program};
 use crate::problem::shares::make_whole;
 use crate::support::tolerances::SMALLEST_SHARE;
@@ -46,7 +46,7 @@ pub(super) fn solve(valuations: &Matrix, goal: Goal, lp: Lp, run: &Run) -> Resul
     for column in pairs.chunk_by(|a, b| a.item == b.item) {
         // An agent above the minimum may be left with a pair that no Pareto-optimal split uses.
         let best = column.iter().reduce(|a, b| if b.value > a.value { b } else { a }).expect("it has a pair");
-        let (first, is_live) = (holdings.len(), |pair: &Pair| best.value < 0.0 || pair.value > 0.0);
+        let (first, is_live) = (holdings.len(), |pair: &ValuedPair| best.value < 0.0 || pair.value > 0.0);
         for (pair, &amount) in column.iter().zip(&mut amounts).filter(|(pair, _)| is_live(pair)) {
             holdings.extend((amount > SMALLEST_SHARE).then(|| pair.holding(amount)));
             reserve.extend((pairs.len() <= MANY_PAIRS).then_some(pair));
@@ -61,16 +61,16 @@ pub(super) fn solve(valuations: &Matrix, goal: Goal, lp: Lp, run: &Run) -> Resul
 }
 
 /// The allowed pairs by item, unless there are none or more than `most`.
-fn all_pairs(valuations: &Matrix, most: usize, run: &Run) -> Result<Option<Vec<Pair>>> {
+fn all_pairs(valuations: &Matrix, most: usize, run: &Run) -> Result<Option<Vec<ValuedPair>>> {
     let mut pairs = Vec::new();
     for item in 0..valuations.items() {
         run.check()?;
         valuations.for_each_column(item..item + 1, |_, column| {
             let valued = column.entries().filter(|&(_, value)| value != 0.0 && value != FORBIDDEN);
-            pairs.extend(valued.map(|(agent, value)| Pair { agent, item, value }));
+            pairs.extend(valued.map(|(agent, value)| ValuedPair { agent, item, value }));
             // Its agent does not matter, as it is in no agent's row.
             let has_zero = column.absent_zero || column.values.contains(&0.0);
-            pairs.extend(has_zero.then_some(Pair { agent: 0, item, value: 0.0 }));
+            pairs.extend(has_zero.then_some(ValuedPair { agent: 0, item, value: 0.0 }));
         });
         if pairs.len() > most {
             return Ok(None);
@@ -80,12 +80,12 @@ fn all_pairs(valuations: &Matrix, most: usize, run: &Run) -> Result<Option<Vec<P
 }
 
 /// Each item is handed out once, and each agent's row is divided by its unit.
-fn program(pairs: &[Pair], items: usize, goal: Goal, units: &[f64]) -> Program {
+fn program(pairs: &[ValuedPair], items: usize, goal: Goal, units: &[f64]) -> Program {
     let Scoring { baselines, divisors } = goal.scoring;
     let scores = || units.iter().zip(divisors).map(|(unit, divisor)| unit / divisor);
     let (is_sum, highest) = (goal.objective == Objective::Sum, scores().fold(f64::MIN_POSITIVE, f64::max));
     let mut program = Program { interior: pairs.len() > MANY_PAIRS, ..Program::default() };
-    for &Pair { agent, item, value } in pairs {
+    for &ValuedPair { agent, item, value } in pairs {
         let cost = if is_sum { -value / divisors[agent] / highest } else { 0.0 };
         let share = program.variable(cost, [0.0, f64::INFINITY]);
         program.equal.entries.push((item, share, 1.0));

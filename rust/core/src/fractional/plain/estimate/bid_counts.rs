@@ -1,4 +1,5 @@
-//! Counting the active bids, to judge what more cooling would gain. A *rival* is one that is not the top bid.
+//! The counts from which cooling decides whether to go on. A *rival* is an active bid other than the top one for its
+//! item. Cooling thins out rivals, except those that tie with the top.
 
 use super::temperature::CUTOFF;
 

@@ -1,7 +1,8 @@
-//! Shifting the weights of whole components.
+//! A dual ascent step for whole connected components of the smoothed allocation.
 //!
-//! Agents who share no item in the smoothed allocation are not coupled in the Jacobian, so Newton's method
-//! cannot see that one component should take from another. Each is moved until it meets its nearest rival.
+//! Agents who share no item are not coupled in the Jacobian, so Newton's method cannot see that a poorer component
+//! should take from a richer one. The weights of each are shifted together, until one of its bids ties with another
+//! component's.
 
 use super::item_sample::fold_sample;
 use super::newton::{Balance, Component};
@@ -14,7 +15,7 @@ use crate::{Matrix, Result, Run};
 /// Up to this many misplaced items for each agent cost the refinement less than another pass would cost here.
 const FEW_ITEMS: f64 = 0.25;
 
-/// An agent's dealings with the agents of richer groups, or of poorer ones.
+/// An agent's dealings with the agents of richer components, or of poorer ones.
 #[derive(Clone, Copy, Default)]
 struct Rivalry {
     /// The best ratio of the poorer side's bid to the richer side's.
@@ -22,16 +23,16 @@ struct Rivalry {
     pairs: f64,
 }
 
-/// What moving the groups came to.
+/// What moving the components came to.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Shift {
     /// So many items are at stake that the stage should be repeated.
     pub is_large: bool,
-    /// A group went for bids that the sparse copy lacks.
+    /// A component went for bids that the sparse copy lacks.
     pub left_the_copy: bool,
 }
 
-/// Moves the weights of each group but the largest until it meets the nearest group that it should trade
+/// Moves the weights of each component but the largest until it meets the nearest component that it should trade
 /// with. All the values are read only if the sparse `copy` shows none.
 pub(super) fn shift_toward_rivals(
     valuations: &Matrix,
@@ -46,7 +47,7 @@ pub(super) fn shift_toward_rivals(
     let largest =
         components.iter().max_by_key(|component| component.members.len()).expect("there are agents");
     let bundle = valuations.items() as f64 / log_weights.len() as f64;
-    // How many typical items lie between a group and the largest.
+    // How many typical items lie between a component and the largest.
     let stake = |component: &Component| {
         let gap = |member: &Member| match component.standing.fixed {
             true => component.standing.shift.abs() * member.size,
@@ -100,12 +101,12 @@ pub(super) fn shift_toward_rivals(
     Ok(Shift { is_large: misplaced > 2.0 * few, left_the_copy })
 }
 
-/// Lower for a group whose weights should rise.
+/// Lower for a component whose weights should rise.
 fn rank(component: &Component) -> f64 {
     if component.standing.fixed { -component.standing.shift } else { component.standing.level }
 }
 
-/// For each agent, how it could gain from richer groups, and how it could lose to poorer ones.
+/// For each agent, how it could gain from richer components, and how it could lose to poorer ones.
 fn rivalries(
     valuations: &Matrix,
     components: &[Component],

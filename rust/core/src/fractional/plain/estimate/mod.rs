@@ -24,8 +24,10 @@ use active_bids::Sample;
 use bid_counts::BidCounts;
 use bidder_sample::BidderSample;
 use components::Shift;
+pub(super) use laplacian::dot;
 use smoothed::Smoothed;
 pub(super) use sparse_copy::SparseCopy;
+pub(super) use start::{by_scale, count_pairs};
 pub(super) use temperature::Temperature;
 use temperature::{COOLING, CUTOFF, strays};
 
@@ -266,7 +268,7 @@ mod tests {
         let (matrix, run) = (values.view().into(), Run::default());
         let goal = Goal { objective: Objective::Leximin, scoring: PLAIN };
         let found = estimate(&matrix, goal, &run).unwrap();
-        let homes: Vec<_> = screen(&matrix, &found, &run).unwrap().homes.into_iter().flatten().collect();
+        let homes: Vec<_> = screen(&matrix, &found, 1, &run).unwrap().homes.into_iter().flatten().collect();
         let mut utilities = vec![0.0; values.nrows()];
         homes.iter().for_each(|home| utilities[home.agent] += home.value);
         let mean = utilities.iter().sum::<f64>() / values.nrows() as f64;

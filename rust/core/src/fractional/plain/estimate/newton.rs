@@ -89,7 +89,7 @@ fn common_shift(goal: Goal, everyone: &mut [Member]) -> f64 {
     shift
 }
 
-/// The groups of `outcome`, with `gains` added to their utilities.
+/// The components of `outcome`, with `gains` added to their utilities.
 fn components_with_needs(goal: Goal, outcome: &Outcome, gains: &[f64]) -> Vec<Component> {
     let member = |agent: usize| Member {
         utility: outcome.members[agent].utility + gains[agent],
@@ -125,7 +125,7 @@ fn allowed(goal: Goal, log_weights: &[f64], mut steps: Vec<f64>, radius: f64) ->
 
 /// How far each agent is from its target.
 struct Gaps {
-    /// Each group is measured in its own mean holding, so that a light one is solved as well as a heavy one.
+    /// Each component is measured in its own mean holding, so that a light one is solved as well as a heavy one.
     weights: Vec<f64>,
     /// The weighted utility that each agent lacks.
     wants: Vec<f64>,

@@ -7,7 +7,7 @@ use crate::{FORBIDDEN, Matrix, Result, Run};
 const SAMPLE: f64 = 48.0;
 
 /// About how many pairs are allowed and have a value other than 0; at least 1.
-pub(super) fn count_pairs(valuations: &Matrix, run: &Run) -> Result<f64> {
+pub fn count_pairs(valuations: &Matrix, run: &Run) -> Result<f64> {
     let fraction = SAMPLE / valuations.items() as f64;
     let (counts, scale) = fold_sample(
         valuations,
@@ -25,7 +25,7 @@ pub(super) fn count_pairs(valuations: &Matrix, run: &Run) -> Result<f64> {
 
 /// Logarithms of weights that make alike each agent's better goods, or its lighter chores if most items are
 /// chores. A quartile is used because a mean is ruled by the costs that stand for "cannot".
-pub(super) fn by_scale(valuations: &Matrix, pairs: f64, run: &Run) -> Result<Vec<f64>> {
+pub fn by_scale(valuations: &Matrix, pairs: f64, run: &Run) -> Result<Vec<f64>> {
     let agents = valuations.agents();
     let fraction = SAMPLE * agents as f64 / pairs;
     let (blocks, _) = fold_sample(valuations, fraction, run, Vec::new, |live, items| {

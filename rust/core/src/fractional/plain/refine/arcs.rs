@@ -1,4 +1,5 @@
-//! Candidates as trades between trees, and what a review of them finds.
+//! The graph whose nodes are the trees of the forest and whose arcs are the pairs of the pool, and the result of
+//! pricing it.
 
 pub(super) enum Verdict {
     /// These places in the pool should enter, and whether each closes a cycle.
@@ -8,7 +9,7 @@ pub(super) enum Verdict {
 }
 
 /// A candidate, seen as a way for one tree to gain at the cost of another, or of itself.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Arc {
     pub place: usize,
     pub gainer: usize,

@@ -2,10 +2,17 @@
 
 use smallvec::SmallVec;
 
+use super::rooted::RootedForest;
 use crate::Share;
 use crate::forest::trade::{Edge, Trader, trade};
-use crate::fractional::plain::shortlist::Pair;
+use crate::fractional::plain::shortlist::ValuedPair;
 use crate::problem::shares::Holding;
+use crate::support::sum::Sum;
+use crate::support::tolerances::ENTERING_LEAD;
+
+/// A round stops closing cycles once their paths are this long in all, for each pair in the pool. Those left have
+/// mostly lost their gain by then, and pricing afresh is the cheaper way to find out.
+const STEPS_PER_CANDIDATE: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Holder {
@@ -16,27 +23,17 @@ pub(super) struct Holder {
     pub amount: f64,
 }
 
+impl Holder {
+    fn edge(self) -> Edge {
+        Edge { value: self.value, amount: self.amount }
+    }
+}
+
 /// A pair that holds nothing now.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Candidate {
     pub item: usize,
     pub bidder: Holder,
-}
-
-/// A sum that keeps its rounding error, so that a huge term can be added and later taken away without trace.
-#[derive(Clone, Copy, Default)]
-struct Sum {
-    rounded: f64,
-    error: f64,
-}
-
-impl Sum {
-    fn add(&mut self, term: f64) {
-        let rounded = self.rounded + term;
-        let arrived = rounded - self.rounded;
-        self.error += (self.rounded - (rounded - arrived)) + (term - arrived);
-        self.rounded = rounded;
-    }
 }
 
 /// The items that one agent has to itself.
@@ -54,8 +51,8 @@ pub(super) struct Basis {
     pub shared: Vec<Vec<usize>>,
     pub pool: Vec<Candidate>,
     whole: Vec<Whole>,
-    /// For a search: the agent and item from which each agent was reached.
-    trail: Vec<Option<(usize, usize)>>,
+    /// The same edges. Its nodes are the agents and then the items.
+    rooted: RootedForest,
 }
 
 impl Basis {
@@ -65,7 +62,7 @@ impl Basis {
             shared: vec![Vec::new(); agents],
             pool: Vec::new(),
             whole: vec![Whole::default(); agents],
-            trail: vec![None; agents],
+            rooted: RootedForest::new(agents + items),
         };
         for &Holding { agent, item, value, amount } in forest {
             basis.link(item, Holder { agent, value, log: value.abs().ln(), amount });
@@ -74,12 +71,13 @@ impl Basis {
     }
 
     /// What the items that `agent` has to itself are worth to it, and the sum of their sizes.
+    #[inline]
     pub fn whole(&self, agent: usize) -> (f64, f64) {
         let Whole { utility, size, .. } = self.whole[agent];
-        (utility.rounded + utility.error, (size.rounded + size.error).max(0.0))
+        (utility.value(), size.value().max(0.0))
     }
 
-    pub fn pool_unless_held(&mut self, Pair { agent, item, value }: Pair) {
+    pub fn pool_unless_held(&mut self, ValuedPair { agent, item, value }: ValuedPair) {
         if self.holders[item].iter().all(|holder| holder.agent != agent) {
             self.pool.push(Candidate {
                 item,
@@ -95,23 +93,46 @@ impl Basis {
     }
 
     /// Brings in the candidates at these places in the pool, in order. One that is marked closes a cycle,
-    /// which is traded away. Returns an agent from each tree that changed.
+    /// which is traded away. It stays out if earlier trades have left that cycle no gain. Returns an agent
+    /// from each tree that changed.
     pub fn enter(&mut self, entering: &[(usize, bool)]) -> Vec<usize> {
-        let candidates: Vec<_> = entering.iter().map(|&(place, closes)| (self.pool[place], closes)).collect();
-        let mut places: Vec<_> = entering.iter().map(|&(place, _)| place).collect();
-        places.sort_unstable();
-        for place in places.into_iter().rev() {
-            self.pool.swap_remove(place);
-        }
-        let mut changed = Vec::new();
-        for (Candidate { item, bidder }, closes) in candidates {
+        let (mut changed, mut entered) = (Vec::new(), Vec::new());
+        let mut steps = 0;
+        for &(place, closes) in entering {
+            let Candidate { item, bidder } = self.pool[place];
+            if closes {
+                if steps > STEPS_PER_CANDIDATE * self.pool.len() {
+                    continue;
+                }
+                let Some(path) = self.rooted.path(self.ends(bidder.agent, item)) else { continue };
+                steps += path.len();
+                if !self.close_cycle(item, bidder, &path, &mut changed) {
+                    continue;
+                }
+            } else {
+                self.link(item, bidder);
+            }
             changed.push(bidder.agent);
-            if closes { self.close_cycle(item, bidder, &mut changed) } else { self.link(item, bidder) }
+            entered.push(place);
+        }
+        entered.sort_unstable();
+        for place in entered.into_iter().rev() {
+            self.pool.swap_remove(place);
         }
         changed
     }
 
+    /// The nodes that an edge joins.
+    fn ends(&self, agent: usize, item: usize) -> [usize; 2] {
+        [self.whole.len() + item, agent]
+    }
+
     fn link(&mut self, item: usize, holder: Holder) {
+        self.rooted.link(self.ends(holder.agent, item));
+        self.add_holder(item, holder);
+    }
+
+    fn add_holder(&mut self, item: usize, holder: Holder) {
         match self.holders[item][..] {
             [] => self.count_whole(holder, 1),
             [only] => {
@@ -132,6 +153,7 @@ impl Basis {
                 break;
             }
             let gone = self.holders[item].swap_remove(place);
+            self.rooted.cut(self.ends(gone.agent, item));
             self.shared[gone.agent].retain(|&other| other != item);
             self.pool.push(Candidate { item, bidder: Holder { amount: 0.0, ..gone } });
             changed.extend([gone.agent, self.holders[item][0].agent]);
@@ -147,8 +169,8 @@ impl Basis {
     fn count_whole(&mut self, holder: Holder, change: isize) {
         let whole = &mut self.whole[holder.agent];
         whole.count = whole.count.wrapping_add_signed(change);
-        whole.utility.add(change as f64 * holder.value);
-        whole.size.add(change as f64 * holder.value.abs());
+        whole.utility = whole.utility.plus(change as f64 * holder.value);
+        whole.size = whole.size.plus(change as f64 * holder.value.abs());
         if whole.count == 0 {
             *whole = Whole::default();
         }
@@ -158,47 +180,33 @@ impl Basis {
         self.holders[item].iter_mut().find(|holder| holder.agent == agent).expect("the edge is in the forest")
     }
 
-    fn close_cycle(&mut self, item: usize, bidder: Holder, changed: &mut Vec<usize>) {
-        let path = self.path(bidder.agent, item);
-        self.link(item, bidder);
-        let previous = || std::iter::once(item).chain(path.iter().map(|&(_, item)| item));
-        let mut edge = |agent, item| {
-            let holder = self.holder(agent, item);
-            Edge { value: holder.value, amount: holder.amount }
-        };
-        let steps = path.iter().zip(previous());
-        let mut cycle: Vec<_> = steps
-            .map(|(&(agent, next), previous)| Trader::new(edge(agent, previous), edge(agent, next)))
-            .collect();
+    /// Trades round the cycle that `bidder` closes with the `path` from `item` to it, if that is a gain.
+    fn close_cycle(&mut self, item: usize, bidder: Holder, path: &[usize], changed: &mut Vec<usize>) -> bool {
+        let agents = self.whole.len();
+        // From the bidder on: each agent, with the item that follows it.
+        let steps = || path.rchunks(2).map(|nodes| (nodes[1], nodes[0] - agents));
+        let previous = || std::iter::once(item).chain(steps().map(|(_, item)| item));
+        let (mut cycle, mut lead) = (Vec::with_capacity(path.len() / 2), 0.0);
+        for ((agent, next), previous) in steps().zip(previous()) {
+            let taken = if agent == bidder.agent { bidder } else { *self.holder(agent, previous) };
+            let given = *self.holder(agent, next);
+            lead += taken.log - given.log;
+            cycle.push(Trader::new(taken.edge(), given.edge()));
+        }
+        if lead * bidder.value.signum() <= ENTERING_LEAD / 2.0 {
+            return false;
+        }
         trade(&mut cycle);
-        for ((&(agent, next), previous), trader) in path.iter().zip(previous()).zip(cycle) {
+        self.add_holder(item, bidder);
+        for (((agent, next), previous), trader) in steps().zip(previous()).zip(cycle) {
             self.holder(agent, previous).amount = trader.previous.amount;
             self.holder(agent, next).amount = trader.next.amount;
         }
-        path.iter().for_each(|&(_, item)| self.drop_empty(item, changed));
-    }
-
-    /// The way through the forest from `agent` to `item`: each agent on it, with the item that follows.
-    fn path(&mut self, agent: usize, item: usize) -> Vec<(usize, usize)> {
-        let mut reached: Vec<_> = self.holders[item].iter().map(|holder| holder.agent).collect();
-        reached.iter().for_each(|&holder| self.trail[holder] = Some((holder, item)));
-        let mut next = 0;
-        while self.trail[agent].is_none() {
-            let from = reached[next];
-            let (_, came_by) = self.trail[from].expect("it was reached");
-            for &by in self.shared[from].iter().filter(|&&by| by != came_by) {
-                for holder in self.holders[by].iter().filter(|holder| holder.agent != from) {
-                    self.trail[holder.agent] = Some((from, by));
-                    reached.push(holder.agent);
-                }
-            }
-            next += 1;
+        steps().for_each(|(_, item)| self.drop_empty(item, changed));
+        if self.holders[item].iter().any(|holder| holder.agent == bidder.agent) {
+            self.rooted.link(self.ends(bidder.agent, item));
         }
-        let step = |agent: usize| self.trail[agent].expect("it was reached");
-        let agents = std::iter::successors(Some(agent), |&at| Some(step(at).0).filter(|&from| from != at));
-        let path = agents.map(|at| (at, step(at).1)).collect();
-        reached.into_iter().for_each(|agent| self.trail[agent] = None);
-        path
+        true
     }
 }
 
@@ -209,19 +217,12 @@ mod tests {
     use ndarray::array;
 
     #[test]
-    fn a_huge_term_leaves_a_sum_without_trace() {
-        let mut sum = Sum::default();
-        [0.1, 1e30, -1e30].into_iter().for_each(|term| sum.add(term));
-        assert_eq!(sum.rounded + sum.error, 0.1);
-    }
-
-    #[test]
     fn an_edge_that_closes_a_cycle_pushes_another_into_the_pool() {
         let values = array![[1.0, 1.0, 9.0], [1.0, 1.0, 1.0], [1.0, 1.0, 1.0]];
         let before = holdings(&values, &array![[0.25, 0.0, 0.0], [0.75, 0.5, 0.0], [0.0, 0.5, 1.0]]);
         let mut basis = Basis::new(3, 3, &before);
-        basis.pool_unless_held(Pair { agent: 2, item: 2, value: 1.0 });
-        basis.pool_unless_held(Pair { agent: 0, item: 2, value: 9.0 });
+        basis.pool_unless_held(ValuedPair { agent: 2, item: 2, value: 1.0 });
+        basis.pool_unless_held(ValuedPair { agent: 0, item: 2, value: 9.0 });
         basis.enter(&[(0, true)]);
         let after = crate::in_order(basis.shares());
         assert!(is_forest(3, 3, &after));

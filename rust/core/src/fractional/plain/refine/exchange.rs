@@ -1,4 +1,7 @@
 //! Partial pricing: which pairs of the pool enter a forest whose trees are each at their optimum.
+//!
+//! A pair between two trees enters if it lets the poorer gain from the richer. One within a tree enters if it outbids
+//! the holders, and so closes a cycle that gains.
 
 use disjoint::DisjointSet;
 
@@ -10,32 +13,32 @@ use crate::support::tolerances::ENTERING_LEAD;
 
 pub(super) fn review(basis: &Basis, trees: &Trees) -> Verdict {
     let arcs = || basis.pool.iter().enumerate().map(|(place, candidate)| arc(basis, trees, place, candidate));
+    // The best arc into and out of each tree, and the best that closes a cycle at each agent.
     let mut best: Vec<[Option<Arc>; 3]> = vec![[None; 3]; trees.roots.len()];
     for arc in arcs() {
-        let mut keep = |tree: usize, kind: usize| {
-            if best[tree][kind].is_none_or(|kept| arc.lead > kept.lead) {
-                best[tree][kind] = Some(arc);
+        let mut keep = |at: usize, kind: usize| {
+            if best[at][kind].is_none_or(|kept| arc.lead > kept.lead) {
+                best[at][kind] = Some(arc);
             }
         };
         if arc.gainer == arc.loser {
             if arc.lead > ENTERING_LEAD {
-                keep(arc.gainer, 2);
+                keep(basis.pool[arc.place].bidder.agent, 2);
             }
         } else if pays(trees, arc) {
             keep(arc.gainer, 0);
             keep(arc.loser, 1);
         }
     }
-    // A merge comes before a cycle: it restores the weights that the split upset, and with them most bids.
-    let mut merges: Vec<_> = best.iter().flat_map(|kept| [kept[0], kept[1]]).flatten().collect();
-    merges.sort_by(|a, b| b.lead.total_cmp(&a.lead));
+    // Cycles come first, while every share on them is above 0.
+    let mut entering: Vec<_> = best.iter().flatten().flatten().collect();
+    entering
+        .sort_by(|a, b| (a.gainer != a.loser).cmp(&(b.gainer != b.loser)).then(b.lead.total_cmp(&a.lead)));
     let mut merged = DisjointSet::with_len(best.len());
-    merges.retain(|arc| merged.join(arc.gainer, arc.loser));
-    let cycles = best.iter().filter(|kept| kept[0].is_none() && kept[1].is_none()).filter_map(|kept| kept[2]);
-    let entering: Vec<_> =
-        merges.into_iter().chain(cycles).map(|arc| (arc.place, arc.gainer == arc.loser)).collect();
+    entering.retain(|arc| arc.gainer == arc.loser || merged.join(arc.gainer, arc.loser));
+    let entering: Vec<_> = entering.into_iter().map(|arc| (arc.place, arc.gainer == arc.loser)).collect();
     if entering.is_empty() {
-        return potentials::over_trees(trees, arcs().filter(|arc| arc.gainer != arc.loser).collect());
+        return potentials::over_trees(trees, &Vec::from_iter(arcs().filter(|arc| arc.gainer != arc.loser)));
     }
     Verdict::Improve(entering)
 }
@@ -59,7 +62,7 @@ fn pays(trees: &Trees, arc: Arc) -> bool {
 mod tests {
     use super::*;
     use crate::fractional::plain::goal::{Goal, Objective};
-    use crate::fractional::plain::shortlist::Pair;
+    use crate::fractional::plain::shortlist::ValuedPair;
     use crate::problem::testing::{PLAIN, holdings};
     use ndarray::{Array2, array};
 
@@ -68,7 +71,7 @@ mod tests {
         let agents = values.nrows();
         let mut basis = Basis::new(agents, agents, &holdings(&values, &Array2::eye(agents)));
         for ((agent, item), &value) in values.indexed_iter().filter(|cell| *cell.1 > 0.0) {
-            basis.pool_unless_held(Pair { agent, item, value });
+            basis.pool_unless_held(ValuedPair { agent, item, value });
         }
         let mut trees = Trees::new(Goal { objective: Objective::Leximin, scoring: PLAIN }, vec![0.0; agents]);
         trees.settle(&mut basis, &mut (0..agents).collect(), &crate::Run::default()).unwrap();

@@ -2,9 +2,9 @@
 //! simplex method for generalised networks.
 //!
 //! The edges of a tree fix the ratios of its agents' weights, and with them the best that the tree can do
-//! alone. [`settle`] steps each tree there, and splits it where a share reaches 0. [`exchange`] prices a pool
-//! of candidate pairs. When none of those can enter, one pass over all the values refills the pool, or finds
-//! nothing and so proves the optimum.
+//! alone. [`settle`] takes each tree there, and splits it where a share would go below 0. [`exchange`] prices a
+//! pool of candidate pairs, and many enter in each round. When none of those can, one pass over all the values
+//! refills the pool, or finds nothing and so proves the optimum.
 //!
 //! Each tree has a level of its own, so every level of leximin is found in the same run. Shares are solved
 //! afresh from the values, never accumulated, and do not inherit the tolerances of the LP solver.
@@ -14,12 +14,13 @@ mod basis;
 mod exchange;
 mod potentials;
 mod price;
+mod rooted;
 mod settle;
 
 use super::estimate::Estimate;
 use super::goal::Goal;
 use super::neutral;
-use super::shortlist::Pair;
+use super::shortlist::ValuedPair;
 use crate::forest::remove_cycles;
 use crate::problem::shares::Holding;
 use crate::{Error, Matrix, Result, Run, Share};
@@ -51,7 +52,7 @@ pub struct Solved {
     pub(super) items: usize,
     pub(super) holdings: Vec<Holding>,
     /// Pairs that are likely to enter.
-    pub(super) reserve: Vec<Pair>,
+    pub(super) reserve: Vec<ValuedPair>,
     pub(super) estimate: Estimate,
 }
 

@@ -1,13 +1,15 @@
 //! Node potentials on the graph of trees, by label correcting: the dual that proves the optimum, or else a
 //! path or a cycle of trees along which a trade pays.
 //!
-//! Where one tree could gain from another, the proof needs the second to be at no higher a level than the
-//! first, and heavy enough to outbid it. Both demands are passed along the arcs.
+//! An arc leads from a tree that could gain by a pair to the tree that would lose. At the optimum the loser is at no
+//! higher a level than the gainer, and its weights are high enough to outbid it. Each of the two conditions is a
+//! shortest-path problem along the arcs.
 
 use std::collections::VecDeque;
 
 use super::arcs::{Arc, Verdict};
 use super::settle::Trees;
+use crate::support::lists::Lists;
 use crate::support::tolerances::ENTERING_LEAD;
 
 /// A tree takes the level of the one below it when they agree to this part of its noise. Equal levels then
@@ -16,10 +18,8 @@ const SNAP: f64 = 1.0 / 256.0;
 
 struct Labelling<'a> {
     trees: &'a Trees<'a>,
-    /// Sorted by gainer.
-    arcs: &'a [Arc],
-    /// Where the arcs of each tree start.
-    starts: Vec<usize>,
+    /// The arcs by which each tree could gain.
+    arcs: &'a Lists<Arc>,
     /// The arc by which each tree got its latest demand.
     causes: Vec<Option<Arc>>,
     /// The trees that an improvement has been found for. They take part in no other.
@@ -27,12 +27,11 @@ struct Labelling<'a> {
     entering: Vec<(usize, bool)>,
 }
 
-pub(super) fn over_trees(trees: &Trees, mut arcs: Vec<Arc>) -> Verdict {
+pub(super) fn over_trees(trees: &Trees, arcs: &[Arc]) -> Verdict {
     let agents = trees.roots.len();
-    arcs.sort_by_key(|arc| arc.gainer);
-    let starts = (0..=agents).map(|tree| arcs.partition_point(|arc| arc.gainer < tree)).collect();
+    let arcs = Lists::new(agents, arcs.iter().map(|&arc| (arc.gainer, arc)));
     let (causes, used) = (vec![None; agents], vec![false; agents]);
-    let mut labelling = Labelling { trees, arcs: &arcs, starts, causes, used, entering: Vec::new() };
+    let mut labelling = Labelling { trees, arcs: &arcs, causes, used, entering: Vec::new() };
     let mut order: Vec<_> = (0..agents).filter(|&agent| trees.roots[agent] == agent).collect();
     let levels = labelling.levels(&mut order);
     if labelling.entering.is_empty() {
@@ -46,11 +45,7 @@ pub(super) fn over_trees(trees: &Trees, mut arcs: Vec<Arc>) -> Verdict {
     Verdict::Improve(labelling.entering)
 }
 
-impl<'a> Labelling<'a> {
-    fn arcs_from(&self, tree: usize) -> &'a [Arc] {
-        &self.arcs[self.starts[tree]..self.starts[tree + 1]]
-    }
-
+impl Labelling<'_> {
     /// The highest level that each tree may be said to have. Sorts `order` by it.
     fn levels(&mut self, order: &mut [usize]) -> Vec<f64> {
         let standings = &self.trees.standings;
@@ -63,7 +58,7 @@ impl<'a> Labelling<'a> {
         }
         let mut waiting: Vec<_> = order.iter().rev().copied().collect();
         while let Some(tree) = waiting.pop() {
-            for &arc in self.arcs_from(tree) {
+            for &arc in self.arcs.of(tree) {
                 if levels[tree] >= levels[arc.loser] {
                     continue;
                 }
@@ -88,7 +83,7 @@ impl<'a> Labelling<'a> {
             let mut queue: VecDeque<_> = tier.iter().copied().collect();
             while let Some(tree) = queue.pop_front() {
                 queued[tree] = false;
-                for &arc in self.arcs_from(tree) {
+                for &arc in self.arcs.of(tree) {
                     let lift = lifts[tree] + arc.lead;
                     if lift <= lifts[arc.loser] + ENTERING_LEAD || self.used[tree] || self.used[arc.loser] {
                         continue;

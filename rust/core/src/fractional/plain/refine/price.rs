@@ -3,7 +3,7 @@
 use super::basis::{Basis, Holder};
 use crate::fractional::plain::estimate::SparseCopy;
 use crate::fractional::plain::rivals::{for_each_rival, to_beat};
-use crate::fractional::plain::shortlist::{Pair, Shortlists};
+use crate::fractional::plain::shortlist::{Shortlists, ValuedPair};
 use crate::problem::bids::Weights;
 use crate::problem::high_bids::{Threshold, for_each_filtered};
 use crate::support::hash::pair_fraction;
@@ -24,7 +24,7 @@ pub(super) struct Pricing<'a> {
 
 impl Pricing<'_> {
     /// Some of the best pairs that the weights or the levels speak for. Empty only if `valuations` has none.
-    pub fn rivals(&self, valuations: &Matrix, copy: Option<&SparseCopy>) -> Result<Vec<Pair>> {
+    pub fn rivals(&self, valuations: &Matrix, copy: Option<&SparseCopy>) -> Result<Vec<ValuedPair>> {
         let copy = copy.filter(|_| !self.is_one_level() || self.levels.len() >= MANY_AGENTS);
         let near = copy.map(|copy| self.among(&copy.matrix())).transpose()?;
         near.filter(|rivals| !rivals.is_empty()).map_or_else(|| self.among(valuations), Ok)
@@ -43,7 +43,7 @@ impl Pricing<'_> {
     }
 
     /// The best few pairs for each agent.
-    fn among(&self, valuations: &Matrix) -> Result<Vec<Pair>> {
+    fn among(&self, valuations: &Matrix) -> Result<Vec<ValuedPair>> {
         let Self { basis, levels, most, run, .. } = *self;
         let weights = Weights::from_logs(self.log_weights);
         let (is_one_level, common) = (self.is_one_level(), self.common_level());
@@ -60,8 +60,10 @@ impl Pricing<'_> {
                 let Some(&Holder { agent: holder, value: held, .. }) = holder else { return };
                 for_each_rival(column, (holder, held), &weights, levels, |agent, value, ratio| {
                     let found = found.get_or_insert_with(|| Shortlists::new(levels.len(), most));
-                    let (pair, merit) =
-                        (Pair { agent, item, value }, ratio * (1.0 + 1e-9 * pair_fraction(agent, item)));
+                    let (pair, merit) = (
+                        ValuedPair { agent, item, value },
+                        ratio * (1.0 + 1e-9 * pair_fraction(agent, item)),
+                    );
                     // Everyone has a claim on an agent apart from the rest, and all those pairs would flood the pool.
                     match [agent, holder].map(|side| levels[side] == common && ratio < 1.0 - TIED) {
                         [true, false] => found.offer_to_holder(holder, pair, merit),

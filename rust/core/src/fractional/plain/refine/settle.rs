@@ -1,11 +1,14 @@
-//! The step of the active-set method: each tree's optimal shares are solved from the leaves up, and a ratio
-//! test finds the first share that reaches 0 on the way there.
+//! The optimum of each tree by itself, by the decomposition algorithm (Fujishige, 1980).
+//!
+//! The shares that would give every agent its need are solved from the leaves up, and kept from going below 0.
+//! If none had to be, the tree is settled. Otherwise it is cut between those who are left short and those with a
+//! surplus, and each part is solved in the same way.
 
 use std::ops::Range;
 
 use super::basis::Basis;
 use crate::fractional::plain::goal::{Goal, Member, Standing};
-use crate::support::tolerances::{SAME_STEP, ZERO_SHARE};
+use crate::support::tolerances::ZERO_SHARE;
 use crate::{Result, Run};
 
 /// Where a cheap item links two rich parts of a tree, its target can overflow. So far out, only the sign
@@ -50,7 +53,10 @@ struct Link {
     place: usize,
     value: f64,
     amount: f64,
+    /// The share that meets the needs below this edge, or 0 if that would have to be negative.
     target: f64,
+    /// The weighted utility that is then still lacking below it. It is negative for a surplus.
+    lack: f64,
 }
 
 /// A shared item between a member and its children.
@@ -88,33 +94,29 @@ impl<'a> Trees<'a> {
         Ok(())
     }
 
-    /// Moves one tree toward its target, until it arrives or a share reaches 0 and splits it.
+    /// Settles one tree, or splits it into parts that are still to be settled.
     fn advance(&mut self, basis: &mut Basis, mut root: usize, changed: &mut Vec<usize>) {
         for solves in 1..=MOST_SOLVES {
-            self.walk.read(basis, root, self.log_weights[root]);
-            let standing = self.goal.set_needs(&mut self.walk.members);
-            self.walk.solve(basis, self.goal);
-            let heaviest = self.walk.heaviest();
+            let walk = &mut self.walk;
+            walk.read(basis, root, &self.log_weights);
+            let standing = self.goal.set_needs(&mut walk.members);
+            walk.solve(basis, self.goal);
+            walk.members.iter().for_each(|member| self.log_weights[member.agent] = member.log_weight);
+            let is_feasible = walk.links().all(|link| link.target > 0.0);
+            if is_feasible {
+                walk.links().for_each(|link| basis.holders[link.item][link.place].amount = link.target);
+            }
+            let heaviest = walk.heaviest();
             if heaviest != root && solves < MOST_SOLVES {
-                self.walk
-                    .members
-                    .iter()
-                    .for_each(|member| self.log_weights[member.agent] = member.log_weight);
                 root = heaviest;
                 continue;
             }
-            let step = self.walk.links().filter_map(Link::room).reduce(f64::min);
-            self.walk.links().for_each(|link| basis.holders[link.item][link.place].amount = link.after(step));
-            if step.is_some() {
-                self.walk
-                    .members
-                    .iter()
-                    .for_each(|member| self.log_weights[member.agent] = member.log_weight);
-                self.walk.forks.iter().for_each(|fork| basis.drop_empty(fork.down.item, changed));
+            if !is_feasible {
+                walk.split(basis, changed);
                 return changed.push(root);
             }
-            if solves == MOST_SOLVES || self.walk.links().all(Link::keeps_its_scale) {
-                for member in &self.walk.members {
+            if solves == MOST_SOLVES || walk.links().all(Link::keeps_its_scale) {
+                for member in &walk.members {
                     self.log_weights[member.agent] = member.log_weight + standing.shift;
                     (self.roots[member.agent], self.settled[member.agent]) = (root, self.calls);
                 }
@@ -125,21 +127,6 @@ impl<'a> Trees<'a> {
 }
 
 impl Link {
-    /// The part of the way to the target at which this share reaches 0, if it does.
-    fn room(&self) -> Option<f64> {
-        (self.target <= 0.0)
-            .then(|| if self.amount > 0.0 { self.amount / (self.amount - self.target) } else { 0.0 })
-    }
-
-    /// The amount after going this part of the way, or all of it. A share that stays is never left at 0.
-    fn after(&self, step: Option<f64>) -> f64 {
-        match step {
-            None => self.target,
-            Some(step) if self.room().is_some_and(|room| room <= step * (1.0 + SAME_STEP)) => 0.0,
-            Some(step) => (self.amount + step * (self.target - self.amount)).max(f64::MIN_POSITIVE),
-        }
-    }
-
     fn keeps_its_scale(&self) -> bool {
         self.target < SAME_SCALE * self.amount && self.amount < SAME_SCALE * self.target
     }
@@ -150,8 +137,9 @@ impl Walk {
         self.ups[1..].iter().chain(self.forks.iter().map(|fork| &fork.down))
     }
 
-    /// Lists the tree of `root`, with the weights under which the holders of each item bid alike.
-    fn read(&mut self, basis: &Basis, root: usize, log_weight: f64) {
+    /// Lists the tree of `root`, with the weights under which the holders of each item bid alike. On average they
+    /// stay at `log_weights`, so that its bids can still be compared with those of other trees.
+    fn read(&mut self, basis: &Basis, root: usize, log_weights: &[f64]) {
         let member = |agent, log_weight, up: &Link| {
             let ((utility, size), worth) = (basis.whole(agent), up.value * up.amount);
             Member {
@@ -166,7 +154,7 @@ impl Walk {
         self.members.clear();
         self.forks.clear();
         self.ups.push(Link { item: usize::MAX, ..Link::default() });
-        self.members.push(member(root, log_weight, &self.ups[0]));
+        self.members.push(member(root, log_weights[root], &self.ups[0]));
         let mut parent = 0;
         while let Some(&Member { agent, log_weight, .. }) = self.members.get(parent) {
             let came_by = self.ups[parent].item;
@@ -177,7 +165,7 @@ impl Walk {
                     place,
                     value: holders[place].value,
                     amount: holders[place].amount,
-                    target: 0.0,
+                    ..Link::default()
                 };
                 let own =
                     holders.iter().position(|holder| holder.agent == agent).expect("it shares the item");
@@ -197,6 +185,9 @@ impl Walk {
             }
             parent += 1;
         }
+        let moves = self.members.iter().map(|member| member.log_weight - log_weights[member.agent]);
+        let mean = moves.sum::<f64>() / self.members.len() as f64;
+        self.members.iter_mut().for_each(|member| member.log_weight -= mean);
     }
 
     /// The root, unless another member holds far more.
@@ -206,7 +197,7 @@ impl Walk {
         self.members[if *mass > SAME_SCALE * self.masses[0] { place } else { 0 }].agent
     }
 
-    /// Sets the targets that meet every need, from the leaves up.
+    /// Sets the targets that meet every need as far as they can, from the leaves up.
     fn solve(&mut self, basis: &Basis, goal: Goal) {
         // From here on, `need` is what is still lacking, and `size` covers the whole subtree.
         self.masses.clear();
@@ -218,10 +209,16 @@ impl Walk {
         }
         // An edge whose target is dust will be cut, so neither it nor its error is passed up.
         let mut set_target = |link: &mut Link, at: usize, weight: f64, target: f64, size: f64| {
-            let real = target.abs() > ZERO_SHARE * size;
-            link.target = if real { target } else { 0.0 };
-            self.masses[at] += weight * link.value.abs() * link.target.abs().min(1.0);
-            if real { size } else { 0.0 }
+            let (price, dust) = (weight * link.value.abs(), ZERO_SHARE * size);
+            if target > dust {
+                link.target = target;
+                self.masses[at] += price * target.min(1.0);
+                return size;
+            }
+            if target < -dust {
+                link.lack = (price * -target).max(f64::MIN_POSITIVE).copysign(-link.value);
+            }
+            0.0
         };
         for Fork { parent, down, children } in self.forks.iter_mut().rev() {
             let (mut left, mut size) = (1.0, 1.0);
@@ -234,6 +231,36 @@ impl Walk {
             let member = &mut self.members[*parent];
             member.size += set_target(down, *parent, member.weight, left, size) * down.value.abs();
             member.need -= down.target * down.value;
+            // A parent who would get less than nothing stands for children who ask for too much.
+            down.lack = -down.lack;
+        }
+    }
+
+    /// Cuts the edges between those who cannot meet their needs and those who have more. They form a minimum
+    /// cut, and are empty at the optimum of the tree.
+    fn split(&self, basis: &mut Basis, changed: &mut Vec<usize>) {
+        // With nothing lacking anywhere, every empty edge can go.
+        let is_balanced = self.links().all(|link| link.lack == 0.0);
+        // The needs add up to what there is, so the root has what the others lack.
+        let mut is_poor = vec![self.links().map(|link| link.lack).sum::<f64>() < 0.0; self.members.len()];
+        for Fork { parent, down, children } in &self.forks {
+            let holders = &mut basis.holders[down.item];
+            // The side of the lower end of an edge: that of the upper end, unless the edge is empty.
+            let mut side = |link: &Link, above: bool, if_empty: bool| {
+                let is_cut = link.target == 0.0 && (is_balanced || above != if_empty);
+                holders[link.place].amount =
+                    if is_cut { 0.0 } else { link.target.clamp(f64::MIN_POSITIVE, 1.0) };
+                if link.target == 0.0 { if_empty } else { above }
+            };
+            let is_good = down.value > 0.0;
+            let item_side = side(down, is_poor[*parent], is_good);
+            children.clone().for_each(|at| is_poor[at] = side(&self.ups[at], item_side, !is_good));
+            let sum: f64 = holders.iter().map(|holder| holder.amount).sum();
+            holders
+                .iter_mut()
+                .filter(|holder| holder.amount > 0.0)
+                .for_each(|holder| holder.amount = (holder.amount / sum).max(f64::MIN_POSITIVE));
+            basis.drop_empty(down.item, changed);
         }
     }
 }
