@@ -257,8 +257,9 @@ mod tests {
     fn goods_chores_and_ties_end_on_one_level_with_few_items_split() {
         for values in [goods(0, 30, 90), -goods(1, 30, 90), ndarray::Array2::ones((30, 100))] {
             let (utilities, shares) = solved(&values, Objective::Leximin);
+            let dearest = values.fold(0.0_f64, |most, value| most.max(value.abs()));
             assert!(
-                utilities.iter().all(|utility| (utility / utilities[0] - 1.0).abs() < 0.05),
+                utilities.iter().all(|utility| (utility - utilities[0]).abs() < 0.03 * dearest),
                 "{utilities:?}"
             );
             assert!(shares < 2 * values.ncols(), "{shares}");
