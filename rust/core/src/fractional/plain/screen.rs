@@ -16,7 +16,7 @@ const RESERVE: usize = 12;
 const RESERVE_PART: usize = 6;
 const MOST_RESERVE: usize = 64;
 /// However many ties there are, about this many moves are tried for each agent.
-const TRIED_MOVES: usize = 160;
+const TRIED_MOVES: usize = 64;
 /// Each block of items can leave an agent an item off its target, so a block gives each agent about this
 /// many.
 const BLOCK_ITEMS_PER_AGENT: usize = 25;

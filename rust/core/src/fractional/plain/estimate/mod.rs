@@ -38,8 +38,6 @@ const COLDEST: u32 = 37;
 const FEW_RIVALS: f64 = 2.5;
 /// Near ties and the borders between kinds of agents count from this many bids for each agent.
 const SOME_RIVALS: f64 = 5.0;
-/// With sampled bidders it ends at this many in the fringe, where ties do not reach.
-const FEW_IN_FRINGE: f64 = 0.25;
 /// It goes on while more than this part of the ties are inexact, as the refinement would undo those one by one.
 const NEAR_TIES: f64 = 0.1;
 /// A stage samples as many bids as these allow. The error that sampling leaves in a weight is then a fraction
@@ -229,7 +227,7 @@ impl Cooling<'_, '_> {
             || counts.rivals > 2.0 * SOME_RIVALS * agents && smoothed.inexact_part() > NEAR_TIES;
         self.estimate.temperature.0 < COLDEST
             && (match self.warmer.filter(|_| self.bidders.is_some()) {
-                Some(warmer) => counts.fringe > FEW_IN_FRINGE * agents && counts.fringe < 0.6 * warmer.fringe,
+                Some(warmer) => counts.fringe > SOME_RIVALS * agents && counts.fringe < 0.6 * warmer.fringe,
                 None => self.untied_rivals(counts) > FEW_RIVALS * agents && counts.depth > 0.0,
             } || has_near_ties())
     }

@@ -13,9 +13,6 @@ const MOST_STEPS: usize = 8;
 const RADIUS: f64 = 3.0;
 /// Steps end when their root mean square is below this many temperatures, and hardly any is near the radius.
 const SMALL_STEP: f64 = 0.7;
-/// With more bids than this for each agent, and none left out, that would misplace many items. Steps then go on
-/// until it is about one for each agent.
-const CROWDED: usize = 150;
 
 /// Agents who share items in the smoothed allocation.
 pub(super) struct Component {
@@ -38,13 +35,6 @@ pub(super) fn balance(
     log_weights: &mut [f64],
     run: &Run,
 ) -> Result<Balance> {
-    // A step of `s` temperatures leaves an error of about `s * s / 2` in every share.
-    let is_crowded = smoothed.is_whole && smoothed.agents.len() > CROWDED * log_weights.len();
-    let small_step = if is_crowded {
-        SMALL_STEP.min((log_weights.len() as f64 / smoothed.open.len() as f64).sqrt())
-    } else {
-        SMALL_STEP
-    };
     let heat = smoothed.temperature.value();
     let (mut radius, mut last) = (RADIUS * heat, vec![0.0; log_weights.len()]);
     for steps in 1.. {
@@ -60,7 +50,7 @@ pub(super) fn balance(
         log_weights.iter_mut().zip(&step).for_each(|(log, step)| *log += step);
         let long = step.iter().filter(|step| step.abs() > RADIUS / 2.0 * heat).count();
         let small =
-            long <= step.len() / 50 && dot(&step, &step) <= (small_step * heat).powi(2) * step.len() as f64;
+            long <= step.len() / 50 && dot(&step, &step) <= (SMALL_STEP * heat).powi(2) * step.len() as f64;
         let strayed = strays(log_weights, &smoothed.origin, 0.7 * CUTOFF * heat) > step.len() / 20;
         if small || strayed || steps == MOST_STEPS {
             let (gains, counts) = smoothed.cooling(&outcome);

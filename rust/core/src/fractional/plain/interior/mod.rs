@@ -18,8 +18,7 @@ use crate::problem::shares::{Holding, by_item, make_whole};
 use crate::support::hash::pair_fraction;
 use crate::support::lists::Lists;
 use crate::{Result, Run};
-use elimination::Graph;
-use system::{System, mean};
+use system::{Preconditioner, System, mean};
 
 /// Each step aims at this part of the mean `share * slack`.
 const CENTRING: f64 = 0.5;
@@ -83,14 +82,14 @@ pub(super) fn solve(
 ) -> Result<Vec<f64>> {
     let last_barrier = LAST_BARRIER * error / log_weights.len() as f64;
     let mut path = Path::new(goal, pairs, log_weights, error, PERTURBATION * last_barrier);
-    let mut graph = Graph::new(log_weights.len());
+    let mut preconditioner = Preconditioner::new(log_weights.len());
     for _ in 0..MOST_STEPS {
         run.check()?;
         let gap = |pair: &Variable| (pair.share * pair.slack).min(OUTLIER * path.barrier);
         let mean =
             path.items.entries().iter().map(gap).sum::<f64>() / path.items.entries().len().max(1) as f64;
         path.barrier = (CENTRING * mean).min(path.barrier);
-        if path.barrier < last_barrier || !path.step(&mut graph) {
+        if path.barrier < last_barrier || !path.step(&mut preconditioner) {
             break;
         }
     }
@@ -145,7 +144,7 @@ impl<'a> Path<'a> {
     }
 
     /// Takes one Newton step, unless it is out of all proportion.
-    fn step(&mut self, graph: &mut Graph) -> bool {
+    fn step(&mut self, preconditioner: &mut Preconditioner) -> bool {
         let barrier = self.barrier;
         let pull = |pair: &Variable| barrier / pair.slack - pair.share;
         self.items.entries_mut().iter_mut().for_each(|pair| pair.rate = pair.share / pair.slack);
@@ -159,7 +158,7 @@ impl<'a> Path<'a> {
             }
         }
         let (wants, grounds) = self.targets(&utilities);
-        let step = System { items: &self.items, grounds }.solve(wants, graph);
+        let step = System { items: &self.items, grounds }.solve(wants, preconditioner);
         if !step.iter().all(|change| change.abs() < LONGEST_STEP) {
             return false;
         }

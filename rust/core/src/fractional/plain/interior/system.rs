@@ -5,13 +5,29 @@
 //! 1983).
 
 use super::Variable;
-use super::elimination::{Graph, Neighbour};
+use super::elimination::{Factors, Graph, Neighbour};
 use crate::fractional::plain::estimate::dot;
 use crate::support::lists::Lists;
 
 /// Rounds end when the residual has fallen to this part. The next step makes up for the rest.
 const SOLVED: f64 = 0.03;
 const MOST_ROUNDS: usize = 30;
+
+/// Factors that took no more rounds than this serve the next step too. Making them costs some twenty rounds.
+const FEW_ROUNDS: usize = 6;
+
+/// What is kept from one step to the next.
+pub(super) struct Preconditioner {
+    /// It is empty, and only lends its memory.
+    graph: Graph,
+    factors: Option<Factors>,
+}
+
+impl Preconditioner {
+    pub fn new(agents: usize) -> Self {
+        Self { graph: Graph::new(agents), factors: None }
+    }
+}
 
 pub(super) struct System<'a> {
     pub items: &'a Lists<Variable>,
@@ -20,8 +36,7 @@ pub(super) struct System<'a> {
 }
 
 impl System<'_> {
-    /// The step that adds `wants` to the utilities. `graph` is empty, and only lends its memory.
-    pub fn solve(&self, wants: Vec<f64>, graph: &mut Graph) -> Vec<f64> {
+    fn factor(&self, graph: &mut Graph) -> Factors {
         let mut star = Vec::new();
         for (item, pairs) in self.items.iter().enumerate() {
             star.clear();
@@ -32,7 +47,13 @@ impl System<'_> {
             }));
             graph.add_star(&mut star, 0.0, item);
         }
-        let factors = graph.factor(self.grounds.clone());
+        graph.factor(self.grounds.clone())
+    }
+
+    /// The step that adds `wants` to the utilities.
+    pub fn solve(&self, wants: Vec<f64>, kept: &mut Preconditioner) -> Vec<f64> {
+        let is_fresh = kept.factors.is_none();
+        let factors = kept.factors.take().unwrap_or_else(|| self.factor(&mut kept.graph));
         let enough = SOLVED.powi(2) * dot(&wants, &wants);
         let (mut step, mut residual) = (vec![0.0; wants.len()], wants);
         // Directions, and their images, which are orthogonal.
@@ -54,6 +75,7 @@ impl System<'_> {
             add(&mut residual, -length, &image);
             earlier.push((direction, image, square));
         }
+        kept.factors = (is_fresh && earlier.len() <= FEW_ROUNDS).then_some(factors);
         step
     }
 
