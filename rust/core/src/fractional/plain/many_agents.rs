@@ -19,7 +19,7 @@ const FEW_PER_ITEM: usize = 16;
 const MOVES: usize = 5;
 /// The weights of an estimate are off by about this many times its last temperature.
 const TEMPERATURES: f64 = 4.0;
-/// The LP solver gets this many items.
+/// The LP solver gets this many items, or fewer once they have `FEW_PER_ITEM` times as many pairs.
 const DOUBTFUL: usize = 60;
 
 pub(super) fn solve(valuations: &Matrix, goal: Goal, lp: Lp, run: &Run) -> Result<Solved> {
@@ -68,6 +68,9 @@ fn solve_doubtful(goal: Goal, pairs: &mut [Holding], doubts: &[f64], lp: Lp, run
     for item in chosen.into_best() {
         places.extend(item);
         starts.push(places.len());
+        if places.len() >= DOUBTFUL * FEW_PER_ITEM {
+            break;
+        }
     }
     let mut agents: Vec<_> = places.iter().map(|&place| pairs[place].agent).collect();
     agents.sort_unstable();
