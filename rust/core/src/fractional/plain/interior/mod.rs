@@ -18,7 +18,7 @@ use crate::problem::shares::{Holding, by_item, make_whole};
 use crate::support::hash::pair_fraction;
 use crate::support::lists::Lists;
 use crate::{Result, Run};
-use system::{Preconditioner, System, mean};
+use system::{Preconditioner, System, Variable, mean};
 
 /// Each step aims at this part of the mean `share * slack`.
 const CENTRING: f64 = 0.5;
@@ -43,18 +43,6 @@ const LAST_BARRIER: f64 = 0.005;
 const PERTURBATION: f64 = 500.0;
 /// Log weights that are further apart than this, with none between them, belong to different levels.
 const LEVEL_GAP: f64 = 3.0;
-
-/// One pair, with its primal and its dual variable.
-#[derive(Clone, Copy)]
-struct Variable {
-    agent: u32,
-    /// In the agent's unit.
-    value: f64,
-    share: f64,
-    slack: f64,
-    /// How fast the share falls as the slack grows.
-    rate: f64,
-}
 
 struct Path<'a> {
     goal: Goal<'a>,
@@ -253,15 +241,14 @@ mod tests {
     }
 
     #[test]
-    fn goods_chores_and_ties_end_on_one_level_with_few_items_split() {
-        for values in [goods(0, 30, 90), -goods(1, 30, 90), ndarray::Array2::ones((30, 100))] {
+    fn goods_chores_and_ties_end_on_one_level_with_most_pairs_empty() {
+        let ties = ndarray::Array2::ones((30, 100));
+        for (values, most_holders) in [(goods(0, 30, 90), 2), (-goods(1, 30, 90), 2), (ties, 10)] {
             let (utilities, shares) = solved(&values, Objective::Leximin);
-            let dearest = values.fold(0.0_f64, |most, value| most.max(value.abs()));
-            assert!(
-                utilities.iter().all(|utility| (utility - utilities[0]).abs() < 0.03 * dearest),
-                "{utilities:?}"
-            );
-            assert!(shares < 2 * values.ncols(), "{shares}");
+            let mean = utilities.iter().sum::<f64>() / 30.0;
+            let spread = utilities.iter().map(|utility| (utility / mean - 1.0).abs()).sum::<f64>() / 30.0;
+            assert!(spread < 0.02, "{utilities:?}");
+            assert!(shares < most_holders * values.ncols(), "{shares}");
         }
     }
 

@@ -4,7 +4,6 @@
 //! that is not quite symmetric, so it is solved by generalised conjugate residuals (Eisenstat, Elman and Schultz,
 //! 1983).
 
-use super::Variable;
 use super::elimination::{Factors, Graph, Neighbour};
 use crate::fractional::plain::estimate::dot;
 use crate::support::lists::Lists;
@@ -15,6 +14,18 @@ const MOST_ROUNDS: usize = 30;
 
 /// Factors that took no more rounds than this serve the next step too. Making them costs some twenty rounds.
 const FEW_ROUNDS: usize = 6;
+
+/// One pair, with its primal and its dual variable.
+#[derive(Clone, Copy)]
+pub(super) struct Variable {
+    pub agent: u32,
+    /// In the agent's unit.
+    pub value: f64,
+    pub share: f64,
+    pub slack: f64,
+    /// How fast the share falls as the slack grows.
+    pub rate: f64,
+}
 
 /// What is kept from one step to the next.
 pub(super) struct Preconditioner {
