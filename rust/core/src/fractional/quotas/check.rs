@@ -1,8 +1,7 @@
 //! Whether rounding errors have left an optimum good enough to hand on.
 
-use rayon::prelude::*;
-
 use super::model::Model;
+use crate::support::parallel;
 use crate::support::tolerances::{QUARTER_TOLERANCE, TOLL_PART};
 use crate::{Result, Share};
 
@@ -98,7 +97,7 @@ impl<'a, 'm> Sums<'a, 'm> {
             self.model.run.check().map(|()| fine)
         };
         let content =
-            (0..pairs.agents).into_par_iter().map(is_content).try_reduce(|| true, |a, b| Ok(a && b))?;
+            parallel::map(pairs.agents, is_content).try_fold(true, |all, own| own.map(|own| all && own))?;
         Ok(content && pairs.items().all(|item| bars[item] >= 0.0 || self.room(item)[0] <= 1.0))
     }
 }

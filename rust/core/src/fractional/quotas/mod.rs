@@ -29,14 +29,11 @@ use crate::{Matrix, Result, Run, Share, Terms};
 use algebra::double::Double;
 use algebra::number::Number;
 use algebra::wide::Wide;
-use estimate::{on_one_level, sweeps};
+use estimate::{Rest, estimate};
 use model::{Model, Point, Sizes};
 use screen::Screen;
 use simplex::tableau::Tableau;
-use solve::{begin, unless_stalled, whole_point};
-
-/// A right guess of one level leaves fewer pivots than this for each agent, and a wrong one far more.
-const ONE_LEVEL_STEPS: usize = 10;
+use solve::unless_stalled;
 
 /// How far to go beyond the highest minimum.
 #[derive(Clone, Debug)]
@@ -55,11 +52,8 @@ pub(super) struct Solved<'a> {
     terms: Terms<'a>,
     /// Those of the sum to raise above the minimum. `None` is for leximin.
     weights: Option<Vec<f64>>,
-    start: Vec<Share>,
     sizes: Sizes,
     point: Point,
-    /// The pivots after which the point is given up as a bad guess.
-    most_steps: usize,
 }
 
 /// A start for the simplex method.
@@ -82,18 +76,9 @@ pub(super) fn solve<'a>(
     run.report("estimating weights", 0.05);
     let mut sizes = Sizes::of(&Pairs::new(&valuations, &terms), &start, run)?;
     let given = if let Objective::Sum(weights) = &objective { Some(&weights[..]) } else { None };
-    let (mut point, most_steps) = match on_one_level(&Model::new(&valuations, &terms, &sizes, run), &start)? {
-        Some((point, perturbation)) => {
-            sizes.perturbation = perturbation;
-            (point, ONE_LEVEL_STEPS * (terms.agents() + 10))
-        }
-        None => {
-            let found = sweeps::estimate(&Model::new(&valuations, &terms, &sizes, run), &start, given)?;
-            sizes.perturbation = found.perturbation;
-            let model = Model::new(&valuations, &terms, &sizes, run);
-            (whole_point(&model, found.dual, found.band, &start)?, usize::MAX)
-        }
-    };
+    let model = Model::new(&valuations, &terms, &sizes, run);
+    let mut point = estimate(&model, Rest::whole(&model, &start), given)?;
+    sizes.perturbation = point.perturbation;
     let (model, is_whole) = (Model::new(&valuations, &terms, &sizes, run), sizes.pairs <= lp.most_pairs());
     let weights = match objective {
         Objective::Minimum => {
@@ -110,10 +95,10 @@ pub(super) fn solve<'a>(
     if !places.is_empty() {
         let screen = Screen::of(&model, &point, places, is_whole);
         if let Some(answer) = lp.solve(&screen.program, run) {
-            screen.adopt(&model, &mut point, &answer);
+            screen.adopt(&mut point, &answer);
         }
     }
-    Ok(Solved { valuations, terms, weights, start, sizes, point, most_steps })
+    Ok(Solved { valuations, terms, weights, sizes, point })
 }
 
 impl<'a> Solved<'a> {
@@ -128,34 +113,22 @@ impl<'a> Solved<'a> {
     }
 
     fn restart<N: Number>(&self, model: &Model) -> Result<Split> {
-        solve::solve(
-            model,
-            begin::<N>(model, &self.point.dual, &self.start)?,
-            self.weights.as_deref(),
-            usize::MAX,
-        )
+        solve::solve(model, Tableau::<N>::near(model, &self.point)?, self.weights.as_deref())
     }
 }
 
 impl Basis<'_> {
     /// The exact optimum. If this basis leads nowhere, it starts afresh, with as many digits as it takes.
     pub fn refine(self, run: &Run) -> Result<Split> {
-        let Self { mut solved, tableau } = self;
+        let Self { solved, tableau } = self;
         if let Some(tableau) = tableau
-            && let Some(optimum) = unless_stalled(solve::solve(
-                &solved.model(run),
-                tableau,
-                solved.weights.as_deref(),
-                solved.most_steps,
-            ))?
+            && let Some(optimum) =
+                unless_stalled(solve::solve(&solved.model(run), tableau, solved.weights.as_deref()))?
         {
             return Ok(optimum);
         }
-        let Solved { valuations, terms, weights, start, sizes, point, .. } = &mut solved;
-        let found = sweeps::estimate(&Model::new(valuations, terms, sizes, run), start, weights.as_deref())?;
-        (point.dual, sizes.perturbation) = (found.dual, found.perturbation);
         let model = solved.model(run);
-        for attempt in [Solved::restart::<f64>, Solved::restart::<Double>, Solved::restart::<Wide<16>>] {
+        for attempt in [Solved::restart::<Double>, Solved::restart::<Wide<16>>] {
             if let Some(optimum) = unless_stalled(attempt(&solved, &model))? {
                 return Ok(optimum);
             }

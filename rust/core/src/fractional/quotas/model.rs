@@ -4,11 +4,10 @@
 //! has a number for each row: minus each agent's toll, minus each item's price, and then each agent's weight.
 //! A pair's *profit* is its bid less the item's price, which is minus its reduced cost.
 
-use rayon::prelude::*;
-
 use super::algebra::number::{Number, Sum};
 use crate::problem::pairs::Pairs;
 use crate::support::hash::pair_fraction;
+use crate::support::parallel;
 use crate::{Matrix, Result, Run, Scoring, Share, Terms};
 
 /// A chore this many times the size of all that an agent holds stands for "cannot", and is not typical.
@@ -67,8 +66,7 @@ pub(super) struct Sizes {
     pub pairs: usize,
     /// For each node, its count in some allocation within the quotas.
     pub counts: Vec<usize>,
-    /// The part of a typical item by which the objective's profits are perturbed, so that it spreads tied items as
-    /// the estimate did.
+    /// The part of a typical item by which the objective's profits are perturbed, so that no two tie.
     pub perturbation: f64,
 }
 
@@ -97,7 +95,7 @@ impl Sizes {
             run.check().map(|()| (unit, (total, all)))
         };
         let (units, (totals, degrees)): (_, (_, Vec<usize>)) =
-            (0..pairs.agents).into_par_iter().map(read).collect::<Result<_>>()?;
+            parallel::map(pairs.agents, read).collect::<Result<_>>()?;
 
         Ok(Self { units, totals, pairs: degrees.iter().sum(), counts, perturbation: 0.0 })
     }
@@ -124,6 +122,12 @@ impl<'a> Model<'a> {
         self.weighted_unit(dual, pair.agent as usize) * N::of(self.sizes.perturbation * pair.perturbation())
     }
 
+    /// The one of `agents` whose typical item weighs least under `dual`.
+    pub fn lightest(&self, dual: &[f64], agents: &[usize]) -> usize {
+        let weight = |&agent: &usize| self.weighted_unit(dual, agent);
+        agents.iter().copied().min_by(|a, b| weight(a).total_cmp(&weight(b))).expect("there are agents")
+    }
+
     /// What a typical item weighs for `agent` under `dual`.
     pub fn weighted_unit<N: Number>(&self, dual: &[N], agent: usize) -> N {
         dual[self.pairs.nodes() + agent].abs() * N::of(self.sizes.units[agent])
@@ -134,15 +138,14 @@ impl<'a> Model<'a> {
 pub(super) struct Point {
     /// The pairs worth listing and their amounts, those nearest to changing hands first.
     pub pairs: Vec<(Edge, f64)>,
-    /// How many of the first pairs belong in the basis even if they are not split.
-    pub tied: usize,
     pub dual: Vec<f64>,
     /// For each agent, the part of its weight that is due to its floor: 0 unless it is at the level.
     pub floors: Vec<f64>,
     /// The lowest score.
     pub level: f64,
-    /// About how far off the dual is, as a part of a typical bid.
-    pub band: f64,
+    /// About how far off a profit is, and the same as a part of the heaviest agent's typical bid.
+    pub barrier: f64,
+    pub perturbation: f64,
 }
 
 impl Point {
@@ -162,7 +165,6 @@ impl Point {
         for agent in 0..model.pairs.agents {
             model.pairs.for_each(agent, |item, value| self.pairs.push((Edge::of(agent, item, value), 0.0)));
         }
-        self.tied = 0;
         self.pairs.sort_by_key(|pair| pair.0.key());
         self.pairs.dedup_by_key(|pair| pair.0.key());
     }

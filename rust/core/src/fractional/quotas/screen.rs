@@ -12,15 +12,14 @@ use crate::support::tolerances::SOLVING_ERROR;
 const RANGE: f64 = 1e6;
 /// With more pairs than this, the interior-point method is the faster.
 const MANY_PAIRS: usize = 5000;
-/// The whole LP's dual counts this many times as much as the estimate's, which then only decides its ties.
-const URGENCY: f64 = 100.0;
+/// A cost of 1 stands for a profit of this many barriers.
+const COST_UNIT: f64 = 10.0;
+/// A pair is in doubt if its amount is this far from 0 and 1.
+const IN_DOUBT: f64 = 0.02;
 /// A count that the estimate left off its quota may stay so, at this many times the cost of a pair in doubt.
 const PENALTY: f64 = 100.0;
-/// The screened LP has this many times the split pairs, and a few more for each agent.
-const DOUBT: f64 = 1.5;
-const SPARE_PAIRS: usize = 2;
 /// With more pairs than this, HiGHS takes longer than the pivots that it saves.
-const MOST_PAIRS: usize = 1500;
+const MOST_PAIRS: usize = 600;
 /// The level keeps the unit of the scores while that is within this factor of the largest values.
 const LEVEL_RANGE: f64 = 1e4;
 
@@ -29,15 +28,6 @@ pub(super) struct Screen {
     pub program: Program,
     /// The place of each of those pairs in the point.
     places: Vec<usize>,
-    /// The node of each of the first rows. Then come the utilities of the agents among them.
-    nodes: Vec<usize>,
-    /// For each of those agents, what its row is divided by, and the variable of its surplus.
-    rows: Vec<(f64, usize)>,
-    /// The level is `origin + stride * variable`, and a cost of 1 stands for a profit of `scale`.
-    origin: f64,
-    stride: f64,
-    scale: f64,
-    is_whole: bool,
 }
 
 impl Screen {
@@ -64,15 +54,7 @@ impl Screen {
         let grain = grain.fold(f64::MAX, f64::min).max(f64::MIN_POSITIVE);
         let keeps_unit = is_whole && (1.0 / LEVEL_RANGE..LEVEL_RANGE).contains(&grain);
         let (origin, stride) = if keeps_unit { (0.0, 1.0) } else { (point.level, grain) };
-        let scale = if is_whole {
-            URGENCY
-                * stride
-                * (0..agents).map(|agent| point.floors[agent] * scoring.divisors[agent]).sum::<f64>()
-        } else {
-            let mut sizes: Vec<_> = members.iter().map(|&agent| model.weighted_unit(dual, agent)).collect();
-            point.band * *sizes.select_nth_unstable_by(members.len() / 2, f64::total_cmp).1
-        };
-        let cost = |profit: f64| if is_whole { 0.0 } else { tame(-profit / scale) };
+        let cost = |profit: f64| if is_whole { 0.0 } else { tame(-profit / (COST_UNIT * point.barrier)) };
 
         let mut program = Program { interior: edges.len() > MANY_PAIRS, ..Program::default() };
         for edge in &edges {
@@ -100,49 +82,29 @@ impl Screen {
                 program.equal.entries.push((row, excused, missing.signum()));
             }
         }
-        let mut rows = Vec::new();
         for (&agent, unit) in members.iter().zip(units) {
             let surplus = program.variable(cost(-point.floors[agent] * unit), [0.0, f64::INFINITY]);
             let (row, rate) = (program.equal.sides.len(), tame(stride * scoring.divisors[agent] / unit));
             program.equal.entries.extend([(row, surplus, 1.0), (row, level, rate)]);
             program.equal.sides.push(tame((fixed_utilities[agent] - scoring.utility(agent, origin)) / unit));
-            rows.push((unit, surplus));
         }
-        Self { program, places, nodes, rows, origin, stride, scale, is_whole }
+        Self { program, places }
     }
 
-    /// Moves `point` and its dual to the solver's `answer`.
-    pub fn adopt(&self, model: &Model, point: &mut Point, answer: &Solution) {
+    /// Moves `point` to the solver's `answer`.
+    pub fn adopt(&self, point: &mut Point, answer: &Solution) {
         self.places
             .iter()
             .zip(&answer.point)
             .for_each(|(&at, amount)| point.pairs[at].1 = amount.clamp(0.0, 1.0));
-        point.level = self.origin + self.stride * answer.point[self.places.len()];
-        let (of_counts, of_utilities) = answer.equal_duals.split_at(self.nodes.len());
-        let counts = point.sums(model).0;
-        for (&node, change) in self.nodes.iter().zip(of_counts) {
-            let dual = point.dual[node] - change * self.scale;
-            let limit = if dual < 0.0 { model.pairs.most[node] } else { model.pairs.least[node] };
-            let is_earned = model.pairs.least[node] == model.pairs.most[node]
-                || (counts[node] - limit as f64).abs() < 0.5;
-            point.dual[node] = if is_earned { dual } else { 0.0 };
-        }
-        for ((&agent, &(unit, surplus)), change) in self.nodes.iter().zip(&self.rows).zip(of_utilities) {
-            let weight = &mut point.dual[model.pairs.nodes() + agent];
-            let own = *weight - if self.is_whole { 0.0 } else { point.floors[agent] };
-            *weight = (*weight + change * self.scale / unit).max(own);
-            let is_at_floor = answer.point[surplus] < SOLVING_ERROR;
-            point.floors[agent] = if is_at_floor { (*weight - own).max(own / RANGE) } else { 0.0 };
-        }
     }
 }
 
-/// The places in `point` of the pairs that are nearest to changing hands. If those are too many for the solver,
+/// The places in `point` of the pairs in doubt. If those are too many for the solver,
 /// it gets the items of the worst off.
 pub(super) fn in_doubt(model: &Model, point: &Point) -> Vec<usize> {
-    let split = point.pairs.iter().filter(|pair| pair.1 > 0.0 && pair.1 < 1.0).count();
-    let count = (DOUBT * split as f64) as usize + SPARE_PAIRS * (model.pairs.agents + 10);
-    let mut places: Vec<_> = (0..point.pairs.len().min(count)).collect();
+    let mut places: Vec<_> =
+        (0..point.pairs.len()).filter(|&at| (point.pairs[at].1 - 0.5).abs() < 0.5 - IN_DOUBT).collect();
     if places.len() > MOST_PAIRS {
         let (utilities, mut lowest) = (point.sums(model).1, vec![f64::INFINITY; model.pairs.nodes()]);
         for Edge { agent, item, .. } in places.iter().map(|&at| point.pairs[at].0) {
@@ -151,7 +113,7 @@ pub(super) fn in_doubt(model: &Model, point: &Point) -> Vec<usize> {
         }
         let key = |at: usize| lowest[point.pairs[at].0.item as usize];
         places.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
-        places.truncate(MOST_PAIRS / 2);
+        places.truncate(MOST_PAIRS);
     }
     places
 }

@@ -1,7 +1,5 @@
 //! Picking the few pairs of each node that matter, in one pass over all pairs.
 
-use rayon::prelude::*;
-
 use super::model::{Edge, Model};
 use crate::Result;
 use crate::support::hash::pair_hash;
@@ -48,16 +46,15 @@ pub(super) fn best_pairs(
         );
         model.run.check().map(|()| best)
     };
-    let run = PAIRS_FOR_A_THREAD * model.pairs.agents / model.sizes.pairs.max(1);
-    let lists = nodes.par_iter().with_min_len(run.max(1)).map(best_of).collect::<Result<Vec<_>>>()?;
-    Ok(in_order(lists.into_iter().flat_map(TopK::into_best).collect()))
+    let blocks: Vec<_> =
+        nodes.chunks((PAIRS_FOR_A_THREAD * model.pairs.agents / model.sizes.pairs.max(1)).max(1)).collect();
+    let lists = parallel::map(blocks.len(), |at| blocks[at].iter().map(best_of).collect::<Result<Vec<_>>>());
+    Ok(in_order(lists.collect::<Result<Vec<_>>>()?.into_iter().flatten().flat_map(TopK::into_best).collect()))
 }
 
-/// Which pairs count as near. The first three are parts of a typical bid.
+/// Which pairs count as near.
 #[derive(Clone, Copy)]
 pub(super) struct Nearness {
-    /// The size of the perturbation of the profits.
-    pub perturbation: f64,
     /// The mean of an exponential noise on the profits. Among many close pairs the list is then a sample, which
     /// changes little with the dual.
     pub noise: f64,
@@ -67,18 +64,11 @@ pub(super) struct Nearness {
     pub part: f64,
 }
 
-impl Nearness {
-    /// The very best pairs, however far they are.
-    pub fn exact(perturbation: f64, part: f64) -> Self {
-        Self { perturbation, noise: 0.0, depth: f64::INFINITY, part }
-    }
-}
-
 /// For each node, the `open` pairs of the highest profit under `dual`, perhaps with repeats.
 pub(super) fn nearest_pairs(
     model: &Model,
     dual: &[f64],
-    Nearness { perturbation, noise, depth, part }: Nearness,
+    Nearness { noise, depth, part }: Nearness,
     open: impl Fn(&Edge) -> bool + Sync,
 ) -> Result<Vec<Edge>> {
     let (agents, nodes) = (model.pairs.agents, model.pairs.nodes());
@@ -86,31 +76,26 @@ pub(super) fn nearest_pairs(
         let extra = (part * model.sizes.counts[node] as f64) as usize;
         TopK::new(extra + if node < agents { AGENT_WIDTH } else { ITEM_WIDTH })
     };
-    let blocks = (model.sizes.pairs / (PAIRS_FOR_A_THREAD + 200 * nodes)).clamp(1, MOST_BLOCKS);
+    let blocks = (model.sizes.pairs / (PAIRS_FOR_A_THREAD + 30 * nodes)).clamp(1, MOST_BLOCKS);
     let read = |block: usize| {
         let (mut found, mut lists) = (Vec::new(), (0..nodes).map(list).collect::<Vec<_>>());
         let mut bars = vec![f64::NEG_INFINITY; nodes];
         for agent in block * agents / blocks..(block + 1) * agents / blocks {
             model.run.check()?;
-            let (weight, own, unit) = (dual[nodes + agent], dual[agent], model.sizes.units[agent]);
+            let (weight, own) = (dual[nodes + agent], dual[agent]);
             let (mut few, mut best) = (TopK::new(AGENT_WIDTH), list(agent));
             model.pairs.for_each(
                 agent,
                 #[inline(always)]
                 |item, value| {
-                    let (profit, size) =
-                        (weight * value + own + dual[item], weight.abs() * unit.max(value.abs()));
-                    let profit = profit + perturbation * weight * unit / 2.0;
-                    if profit < -depth * size {
+                    let profit = weight * value + own + dual[item];
+                    if profit < -depth {
                         if profit > few.bar() && open(&Edge::of(agent, item, value)) {
                             few.offer(profit, Edge::of(agent, item, value));
                         }
                         return;
                     }
-                    let hash = pair_hash(agent, item);
-                    let merit = profit
-                        - perturbation * weight * unit * (f64::from(hash) / f64::from(u32::MAX))
-                        + noise * size * exponential(hash);
+                    let merit = profit + noise * exponential(pair_hash(agent, item));
                     if (merit > best.bar()) | (merit > bars[item]) && open(&Edge::of(agent, item, value)) {
                         best.offer(merit, Edge::of(agent, item, value));
                         lists[item].offer(merit, Edge::of(agent, item, value));
@@ -160,7 +145,7 @@ mod tests {
             let (sizes, nodes) = (&Sizes::of(&pairs, &[], run).unwrap(), pairs.nodes());
             let dual: Vec<_> = (0..nodes + pairs.agents).map(|row| (row as f64).sin()).collect();
             let model = Model { pairs, scoring: terms.scoring, sizes, run };
-            let nearness = Nearness::exact(0.0, 0.0);
+            let nearness = Nearness { noise: 0.0, depth: f64::INFINITY, part: 0.0 };
             let listed = nearest_pairs(&model, &dual, nearness, |_| true).unwrap();
             for node in 0..nodes {
                 let mut own = Vec::new();

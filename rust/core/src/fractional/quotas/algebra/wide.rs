@@ -59,9 +59,9 @@ impl<const WORDS: usize> Number for Wide<WORDS> {
         Self { mantissa: self.mantissa.abs(), ..self }
     }
 
-    /// The last fifth of the bits is taken to be rounding errors.
+    /// The last third of the bits is taken to be rounding errors.
     fn is_noise(self, size: Self) -> bool {
-        self.mantissa.is_zero() || size.exponent - self.exponent > Self::BITS - Self::BITS / 5
+        self.mantissa.is_zero() || size.exponent - self.exponent > Self::BITS - Self::BITS / 3
     }
 }
 

@@ -1,89 +1,157 @@
-//! A nearly optimal point and dual. They affect only speed.
+//! A nearly optimal point and dual, by an interior-point method with column generation. They affect only speed.
 //!
-//! The LP is regularised by a quadratic, so that a pair's amount climbs from 0 to 1 as its profit crosses a *band*
-//! around 0. The band narrows stage by stage, and each stage lists the pairs that are near it.
-//!
-//! Where bundles are large, all agents often end on one level. Each item's price then follows from the weights and
-//! tolls, and Newton's method solves for those. On several levels it is unreliable, as their weights part without
-//! limit, and the far slower [`sweeps`] take over.
+//! The method raises an [`objective`] that stands in for leximin, on a list of a few pairs for each node. Whenever the
+//! barrier has fallen, a pass over all pairs renews that list. It ends when hardly more pairs are split than a vertex
+//! has. Ties stay split at any barrier, so once only those are left, their profits are perturbed at random.
 
-mod jacobian;
+mod boxed;
+mod interior;
+mod listing;
 mod newton;
-mod schedule;
-mod smoothed;
-pub(super) mod sweeps;
+mod objective;
+mod rest;
+mod skyline;
+mod start;
 mod tied;
 
-use super::model::{Model, Point};
-use super::shortlist::{Nearness, nearest_pairs};
-use crate::{Result, Share};
-use schedule::Schedule;
-use smoothed::Smoothed;
+pub(super) use rest::Rest;
 
-/// Each node lists this many pairs for each that it holds, down to this many bands below 0.
-const LISTED_PART: f64 = 2.0;
-const LISTED_DEPTH: f64 = 12.0;
-/// The most Newton steps on one list. They end when they move less than this part of the split pairs.
-const MOST_STEPS: usize = 5;
-const SETTLED: f64 = 0.05;
-/// If they moved more than this part in all, the list is out of date and the stage is repeated, this often.
-const FAR: f64 = 0.4;
-const MOST_REPEATS: usize = 2;
-/// With fewer items than this for each agent, one level is too unlikely to try for.
-const LARGE_BUNDLE: usize = 10;
-/// The scores are taken for several levels if they span more than this many bands of a typical bundle, and more
-/// than this part of it. At the end they must be within this many items.
-const UNEVEN_BANDS: f64 = 3.0;
-const UNEVEN_PART: f64 = 0.2;
-const UNEVEN_ITEMS: f64 = 3.0;
-/// So they are once the weights have parted by this factor.
-const WEIGHT_RANGE: f64 = 200.0;
+use super::model::{Edge, Model, Point};
+use crate::Result;
+use interior::Interior;
 
-/// The point, and the size of the perturbation that spreads its ties. `None` unless all agents seem to end on one
-/// level. `start` is a whole allocation within the quotas.
-pub(super) fn on_one_level(model: &Model, start: &[Share]) -> Result<Option<(Point, f64)>> {
-    if start.len() < LARGE_BUNDLE * model.pairs.agents {
-        return Ok(None);
+/// The most steps in all, and after the perturbation.
+const MOST_STEPS: usize = 200;
+const PERTURBED_STEPS: usize = 20;
+/// These follow the last list. Each saves the simplex method more than it costs.
+const LAST_STEPS: usize = 3;
+/// Two steps this short in a row mean that the point has strayed from the central path. The barrier is then raised
+/// by this factor, at most this often.
+const SHORT: f64 = 0.04;
+const RETREAT: f64 = 3.0;
+const MOST_RETREATS: usize = 5;
+/// The list is renewed when the barrier has fallen by the first factor, or by the second if the last list added
+/// fewer profitable pairs than half the agents. If it added this part of the held pairs, two steps are enough.
+const FALL: f64 = 6.0;
+const QUIET_FALL: f64 = 30.0;
+const STALE: f64 = 0.1;
+/// A list is good enough to end on if it added profitable pairs for no more than this part of the agents.
+const COMPLETE: f64 = 0.1;
+/// The simplex method is left at most this many split pairs more than a vertex has.
+const SPARE_SPLITS: usize = 60;
+/// Ties are suspected if a list leaves this part of the split pairs, with the barrier below this part of an item.
+const STALLED: f64 = 0.9;
+const NARROW: f64 = 0.01;
+/// Pairs that are split with the barrier at this part of an item count as tied.
+const NARROWEST: f64 = 1e-12;
+/// The perturbation, in barriers, and how far the barrier then has to fall.
+const PERTURBATION: f64 = 10.0;
+const UNTYING_FALL: f64 = 1e4;
+
+/// For leximin, or else for the minimum and then the sum under `weights`.
+pub(super) fn estimate(model: &Model, mut rest: Rest, weights: Option<&[f64]>) -> Result<Point> {
+    rest.tighten(model.pairs.agents);
+    let mut interior = Interior::new(model, &rest, weights)?;
+    if follow_path(&mut interior)? {
+        untie(&mut interior)?;
     }
-    let (mut smoothed, mut schedule) = (Smoothed::new(model), Schedule::new(model.pairs.agents));
-    // With these pairs always listed, the quotas can always be met.
-    let held: Vec<_> = start.iter().map(|share| model.pair(share)).collect();
-    smoothed.list(&held, schedule.band, 0.0);
-    loop {
-        let Schedule { band, perturbation, .. } = schedule;
-        for _ in 0..=MOST_REPEATS {
-            let nearness =
-                Nearness { perturbation, noise: band, depth: LISTED_DEPTH * band, part: LISTED_PART };
-            let mut listed = nearest_pairs(model, &smoothed.dual, nearness, |_| true)?;
-            listed.extend(smoothed.pairs.iter().filter(|pair| pair.amount > 0.0).map(|pair| pair.edge));
-            listed.extend(&held);
-            smoothed.list(&listed, band, perturbation);
-            if converge(&mut smoothed)? <= FAR {
-                break;
-            }
-        }
-        let unevenness = smoothed.unevenness();
-        let is_even =
-            unevenness <= UNEVEN_PART.max(UNEVEN_BANDS * band) && smoothed.weight_range() <= WEIGHT_RANGE;
-        if !is_even || !schedule.narrow(smoothed.split().collect()) {
-            let is_even =
-                is_even && unevenness * start.len() as f64 <= UNEVEN_ITEMS * model.pairs.agents as f64;
-            return Ok(is_even.then(|| (smoothed.into_point(), schedule.last_perturbation())));
-        }
+    for _ in 0..LAST_STEPS {
+        interior.step()?;
     }
+    Ok(interior.into_point())
 }
 
-/// Takes Newton steps, and returns how far they moved the amounts, as a part of the split pairs.
-fn converge(smoothed: &mut Smoothed) -> Result<f64> {
-    let mut travel = 0.0;
+fn is_near_vertex(interior: &Interior, excess: usize) -> bool {
+    excess <= SPARE_SPLITS.min(interior.scores.len() / 2)
+}
+
+/// Lowers the barrier until few pairs are split or only ties are, and says whether it was the latter.
+fn follow_path(interior: &mut Interior) -> Result<bool> {
+    let (agents, held) = (interior.scores.len(), interior.rest.held.len() as f64);
+    let (mut listed_at, mut profitable, mut excess_before) = (interior.barrier, usize::MAX, usize::MAX);
+    let (mut waited, mut short, mut retreats) = (0, 0, 0);
     for _ in 0..MOST_STEPS {
-        smoothed.model.run.check()?;
-        let moved = smoothed.fit_far_tolls() + newton::step(smoothed);
-        let part = moved / smoothed.split().count().max(smoothed.sums.len()) as f64;
-        travel += part;
-        if part < SETTLED {
+        short = if interior.step()? < SHORT { short + 1 } else { 0 };
+        waited += 1;
+        if short == 2 {
+            if retreats == MOST_RETREATS {
+                break;
+            }
+            (short, retreats) = (0, retreats + 1);
+            interior.centre(RETREAT);
+            (profitable, listed_at) = (interior.relist()?, interior.barrier);
+            continue;
+        }
+        let (excess, band) = (interior.excess(), interior.band());
+        let is_done = is_near_vertex(interior, excess) && band < 1.0;
+        if is_done && profitable == 0 {
+            break;
+        }
+        let fall = if profitable < agents / 2 { QUIET_FALL } else { FALL };
+        if is_done || interior.barrier * fall < listed_at || waited >= 2 && profitable as f64 > STALE * held {
+            (profitable, listed_at, waited) = (interior.relist()?, interior.barrier, 0);
+            let is_stalled = excess as f64 > STALLED * std::mem::replace(&mut excess_before, excess) as f64;
+            if profitable as f64 <= COMPLETE * agents.max(excess / 20) as f64
+                && (is_done || band < NARROWEST || is_stalled && band < NARROW && can_tie(interior))
+            {
+                return Ok(!is_done);
+            }
+        }
+    }
+    Ok(false)
+}
+
+fn can_tie(interior: &Interior) -> bool {
+    let mut split: Vec<_> = interior.split().collect();
+    split.sort_by_key(Edge::key);
+    tied::can_tie(&split)
+}
+
+fn untie(interior: &mut Interior) -> Result<()> {
+    let tied_at = interior.barrier;
+    interior.perturb(PERTURBATION * tied_at);
+    for _ in 0..PERTURBED_STEPS {
+        interior.step()?;
+        if interior.barrier * UNTYING_FALL < tied_at || is_near_vertex(interior, interior.excess()) {
             break;
         }
     }
-    Ok(travel)
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Rest, estimate};
+    use crate::Run;
+    use crate::fractional::quotas::cases::Case;
+    use crate::fractional::quotas::first_allocation;
+    use crate::fractional::quotas::model::{Model, Sizes};
+    use crate::problem::pairs::Pairs;
+    use crate::problem::testing::goods;
+
+    #[test]
+    fn exact_counts_end_near_a_vertex_on_one_level_with_or_without_ties() {
+        for (agents, each, kinds) in [(10, 40, 10), (10, 40, 2), (10, 40, 1), (150, 15, 150)] {
+            let (rows, items) = (goods(0, kinds, agents * each), agents * each);
+            let limits = [vec![each as i64; agents], vec![1; items]].concat();
+            let case = Case {
+                values: ndarray::Array2::from_shape_fn((agents, items), |(at, item)| {
+                    rows[[at % kinds, item]]
+                }),
+                baselines: vec![0.0; agents],
+                divisors: vec![1.0; agents],
+                least: limits.clone(),
+                most: limits.clone(),
+            };
+            let (valuations, terms, run) = (case.matrix(), case.terms(), &Run::default());
+            let start = first_allocation(&valuations, &terms, run).unwrap();
+            let sizes = Sizes::of(&Pairs::new(&valuations, &terms), &start, run).unwrap();
+            let model = Model::new(&valuations, &terms, &sizes, run);
+            let point = estimate(&model, Rest::whole(&model, &start), None).unwrap();
+            let (counts, utilities) = point.sums(&model);
+            assert!(counts.iter().zip(limits).all(|(count, limit)| (count - limit as f64).abs() < 0.05));
+            assert!(utilities.iter().all(|utility| (utility / point.level - 1.0).abs() < 0.01));
+            assert!(point.pairs.iter().filter(|pair| (pair.1 - 0.5).abs() < 0.49).count() <= 5 * agents);
+        }
+    }
 }

@@ -2,12 +2,12 @@
 
 use std::collections::BinaryHeap;
 
-use rayon::prelude::*;
-
 use super::links::Links;
 use crate::problem::pairs::Pairs;
 use crate::problem::scoring::rank;
-use crate::support::hash::pair_hash;
+use crate::support::hash::tie_broken;
+use crate::support::parallel;
+use crate::support::top_k::TopK;
 use crate::{Result, Run, Scoring};
 
 /// An agent first lists this many more items than its part of all copies, and twice as many each time after.
@@ -62,7 +62,7 @@ impl Draft<'_, '_> {
         }
         let first_look =
             |agent| run.check().map(|()| self.look(round, agent, copies / agents + SPARE_WISHES));
-        let mut wishes = (0..agents).into_par_iter().map(first_look).collect::<Result<Vec<_>>>()?;
+        let mut wishes = parallel::map(agents, first_look).collect::<Result<Vec<_>>>()?;
         let mut turns: BinaryHeap<_> =
             (0..agents).filter_map(|agent| self.turn(round, agent, &mut wishes[agent])).collect();
         while let Some((.., agent)) = turns.pop().filter(|_| copies > 0) {
@@ -100,27 +100,23 @@ impl Draft<'_, '_> {
         }
         let mut held: Vec<_> = self.links.partners(agent).collect();
         held.sort_unstable();
-        let order = |&(item, value): &(usize, f64)| (-rank(value), pair_hash(agent, item));
-        let (mut items, mut worst) = (Vec::new(), if round.goods { 0.0_f64.next_up() } else { f64::MIN });
+        let (mut best, worst) = (TopK::new(length), if round.goods { 0.0_f64.next_up() } else { f64::MIN });
         self.pairs.for_each(
             agent,
             #[inline(always)]
             |item, value| {
-                if value >= worst
+                let merit = tie_broken(value, agent, item);
+                if (merit > best.bar()) & (value >= worst)
                     && self.links.count(item) < round.copies[item]
                     && held.binary_search(&item).is_err()
                 {
-                    items.push((item, value));
-                    if items.len() == 4 * length {
-                        worst = items.select_nth_unstable_by_key(length, order).1.1;
-                        items.truncate(length);
-                    }
+                    best.offer(merit, (rank(merit), item, value));
                 }
             },
         );
-        items.sort_unstable_by_key(order);
-        items.truncate(length);
-        items.reverse();
+        let mut items: Vec<_> = best.into_best().collect();
+        items.sort_unstable_by_key(|wish| wish.0);
+        let items: Vec<_> = items.into_iter().map(|(_, item, value)| (item, value)).collect();
         Wishes { cut_at: (items.len() == length).then_some(length), items }
     }
 }

@@ -1,63 +1,98 @@
-//! Crash bases: from a nearly optimal point to a basis near it, with no ratio tests.
+//! Crossover: from a nearly optimal point to a basis near it, by pushing each split pair to a bound or into the basis
+//! (Megiddo, 1991).
 
 use super::pivots::LEAST_LEFT;
 use super::tableau::{Place, Tableau};
 use crate::Result;
 use crate::fractional::quotas::algebra::number::Number;
 use crate::fractional::quotas::model::{Model, Point};
+use crate::problem::scoring::rank;
 use crate::support::tolerances::SOLVING_ERROR;
 
-/// No split pair enters on a pivot smaller than this, in items.
-const LEAST_PIVOT: f64 = 1e-6;
+/// A push may take a variable this many items beyond its bound, for the sake of a larger pivot.
+const LEEWAY: f64 = 1e-3;
+/// The level starts this many times lower than the point's errors could explain. Were it out of reach, repairing the
+/// basis would have to prove that, which takes far longer than rising.
+const MARGIN: f64 = 4.0;
 
 impl<N: Number> Tableau<N> {
-    /// A basis in which the split pairs of `point` take the places of slacks that are at a bound, as far as
-    /// there are such. The others are rounded, so the basis may need repair.
+    /// A basis near `point`. It may need repair, as the point is not exact.
     pub fn near(model: &Model, point: &Point) -> Result<Self> {
         let mut tableau = Self::new(model, &point.dual);
-        let (nodes, rows) = (tableau.nodes, tableau.rows());
-        tableau.origin = N::of(point.level);
-        for &(pair, amount) in &point.pairs {
-            tableau.list_at(model, pair, if amount > 0.5 { Place::High } else { Place::Low });
-        }
-        tableau.refresh()?;
-        let bound = |(node, count): (usize, f64)| match tableau.bounds(node) {
-            [low, high] if low == high || count < low + SOLVING_ERROR => Some(Place::Low),
-            [_, high] => (count > high - SOLVING_ERROR).then_some(Place::High),
-        };
-        let mut places: Vec<_> = point.sums(model).0.into_iter().enumerate().map(bound).collect();
-        places.extend(point.floors.iter().map(|&floor| (floor > 0.0).then_some(Place::Low)));
-        let doubt = |at: usize| point.pairs[at].1.min(1.0 - point.pairs[at].1);
-        let mut split: Vec<_> =
-            (0..point.pairs.len()).filter(|&at| at < point.tied || doubt(at) > SOLVING_ERROR).collect();
-        split.sort_by(|&a, &b| doubt(b).total_cmp(&doubt(a)));
-        for at in split {
-            model.run.check()?;
-            tableau.enter_for_slack(model, rows + at, &places);
-            if tableau.inverse.is_worn(2 * tableau.variables.len()) {
-                tableau.refresh()?;
-            }
-        }
-        (0..nodes).for_each(|node| tableau.weigh(model, node, model.sizes.perturbation));
-        for (surplus, &floor) in tableau.variables[nodes..].iter_mut().zip(&point.floors) {
-            surplus.reduced_cost = N::of(floor);
-        }
-        tableau.refresh()?;
-        Ok(tableau)
+        tableau.move_near(model, point).map(|()| tableau)
     }
 
-    /// Exchanges `entering` for the basic slack that has one of `places` and gives the largest pivot, if any.
-    fn enter_for_slack(&mut self, model: &Model, entering: usize, places: &[Option<Place>]) {
-        let (solved, own) = (self.solved(entering), self.variables[entering].pair.value.abs());
-        let leaving = solved.iter().filter_map(|&(slot, pivot)| {
-            let (slack, place) = (self.basis[slot], (*places.get(self.basis[slot])?)?);
-            let unit =
-                slack.checked_sub(self.nodes).map_or(1.0, |agent| 2.0 * model.sizes.units[agent].max(own));
-            Some(((pivot.float() / unit).abs(), slot, place, pivot))
-        });
-        let best = leaving.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > LEAST_PIVOT);
-        if let Some((_, slot, place, pivot)) = best {
-            self.exchange(slot, place, entering, pivot, solved);
+    /// The same from a basis of slacks with nothing listed.
+    pub(super) fn move_near(&mut self, model: &Model, point: &Point) -> Result<()> {
+        let (nodes, rows, (mut values, utilities)) = (self.nodes, self.rows(), point.sums(model));
+        let rising: Vec<_> = (0..utilities.len()).filter(|&agent| self.rates[agent] != N::ZERO).collect();
+        if model.pairs.least == model.pairs.most {
+            // One count follows from the others. Left free, it stays basic, and its toll is 0 in every ray. Were that a
+            // heavy agent's, the bids of light ones would be lost in the rounding errors of their tolls.
+            self.limits[model.lightest(&point.dual, &rising)] = [f64::NEG_INFINITY, f64::INFINITY];
+        }
+        let excess = |(count, [low, high]): (&f64, &[f64; 2])| (low - count).max(count - high).max(0.0);
+        let error = values.iter().zip(&self.limits).map(excess).sum::<f64>() / utilities.len() as f64;
+        self.origin = N::of(
+            rising.iter().map(|&agent| model.scoring.score(agent, utilities[agent])).fold(f64::MAX, f64::min),
+        );
+        let floors =
+            self.floors.iter().zip(&self.rates).map(|(&floor, &rate)| (floor + self.origin * rate).float());
+        values.extend(utilities.iter().zip(floors).map(|(utility, floor)| utility - floor));
+        for &(pair, amount) in &point.pairs {
+            self.list_at(model, pair, if amount > 0.5 { Place::High } else { Place::Low });
+            self.variables[values.len()].fixed = self.face.deciding(&pair).is_some();
+            values.push(amount);
+        }
+        self.refresh()?;
+        let doubt = |at: usize| values[at].min(1.0 - values[at]);
+        let mut split: Vec<_> = (rows..values.len())
+            .filter(|&at| doubt(at) > SOLVING_ERROR && !self.variables[at].fixed)
+            .collect();
+        split.sort_by_cached_key(|&at| -rank(doubt(at)));
+        for at in split {
+            model.run.check()?;
+            self.push(model, at, &mut values);
+            if self.inverse.is_worn(2 * self.variables.len()) {
+                self.refresh()?;
+            }
+        }
+        (0..nodes).for_each(|node| self.weigh(model, node, model.sizes.perturbation));
+        for (surplus, &floor) in self.variables[nodes..].iter_mut().zip(&point.floors) {
+            surplus.reduced_cost = N::of(floor);
+        }
+        self.offset = -(self.grain * N::of(MARGIN * error));
+        self.refresh()
+    }
+
+    /// Moves a split pair toward its nearer bound, and the basic variables with it. If one of those meets a bound
+    /// first, the pair takes its place. Of those that nearly do, the largest pivot is chosen (Harris, 1973).
+    fn push(&mut self, model: &Model, pair: usize, values: &mut [f64]) {
+        let (solved, sign) = (self.solved(pair), self.variables[pair].place.inward(-1.0));
+        // For each slot, how fast its variable nears a bound and how far that is, in items.
+        let approach = |&(slot, entry): &(usize, N)| {
+            let (at, speed) = (self.basis[slot], -sign * entry.float());
+            let unit = self.unit(model, at);
+            let place = if speed > 0.0 { Place::High } else { Place::Low };
+            let room = place.inward(values[at] - self.bounds(at)[usize::from(speed > 0.0)]).max(0.0);
+            (speed.abs() / unit, room / unit, slot, place, entry)
+        };
+        let reach = solved
+            .iter()
+            .map(approach)
+            .map(|(speed, room, ..)| (room + LEEWAY) / speed)
+            .fold(f64::MAX, f64::min);
+        let distance = values[pair].min(1.0 - values[pair]);
+        let blocking = solved
+            .iter()
+            .map(approach)
+            .filter(|&(speed, room, ..)| reach < distance && room <= reach * speed);
+        let leaving = blocking.max_by(|a, b| a.0.total_cmp(&b.0));
+        let step = sign * leaving.map_or(distance, |(speed, room, ..)| room / speed);
+        values[pair] += step;
+        solved.iter().for_each(|&(slot, entry)| values[self.basis[slot]] -= step * entry.float());
+        if let Some((.., slot, place, pivot)) = leaving {
+            self.exchange(slot, place, pair, pivot, solved);
         }
     }
 
@@ -95,7 +130,7 @@ impl<N: Number> Tableau<N> {
         if !is_full || pairs().any(|pair| pair.1.place == Place::Basic) {
             return None;
         }
-        let holders = pairs().filter(|pair| pair.1.place == Place::High);
+        let holders = pairs().filter(|pair| pair.1.place == Place::High && !pair.1.fixed);
         holders.reduce(|a, b| if b.1.reduced_cost < a.1.reduced_cost { b } else { a }).map(|pair| pair.0)
     }
 }

@@ -10,6 +10,11 @@ use crate::{Error, Result, Run};
 /// A level may lie below the one before by this many times the noise of its sum.
 const SETBACK: f64 = 50.0;
 
+/// A level starts afresh at most this often, for being slow or for rounding errors.
+const RESTARTS: usize = 3;
+/// An estimate costs about as much as this many steps, and one more for every other agent.
+const ESTIMATE_STEPS: usize = 1000;
+
 pub struct Levels<'a, N> {
     /// The level at which each agent is stuck.
     pub stuck_at: Vec<Option<N>>,
@@ -34,23 +39,39 @@ impl<'a, N: Number> Levels<'a, N> {
 
     /// Raises the level as far as it goes, and stops the agents that it cannot be raised for.
     pub fn raise(&mut self, simplex: &mut Simplex<N>) -> Result<()> {
+        // A new estimate is better than the last only if something has been proved since.
+        let mut most_steps = if self.last.is_some() { ESTIMATE_STEPS + self.rising / 2 } else { usize::MAX };
+        for _ in 0..RESTARTS {
+            match self.walk(simplex, most_steps) {
+                Ok(room) => return self.settle(simplex, room),
+                Err(Error::PivotLimit | Error::Precision) => simplex.restart()?,
+                Err(error) => return Err(error),
+            }
+            most_steps = usize::MAX;
+        }
+        let room = self.walk(simplex, most_steps)?;
+        self.settle(simplex, room)
+    }
+
+    /// Raises the level until a ray proves that it can go no higher, and returns that ray's room.
+    fn walk(&mut self, simplex: &mut Simplex<N>, most_steps: usize) -> Result<Sum<N>> {
         if simplex.tableau.task != Task::Rise {
             simplex.tableau.turn_to(Task::Rise);
         }
-        loop {
+        for _ in 0..most_steps {
             let Some(slot) = simplex.next()? else {
                 simplex.start_afresh()?;
                 continue;
             };
-
             let variable = simplex.tableau.basis[slot];
             if simplex.tableau.is_surplus(variable) {
                 self.reach(variable - simplex.tableau.nodes);
             }
             if let Some(room) = simplex.step(slot)? {
-                return self.settle(simplex, room);
+                return Ok(room);
             }
         }
+        Err(Error::PivotLimit)
     }
 
     fn reach(&mut self, agent: usize) {
@@ -123,7 +144,7 @@ pub fn give_way<N: Number>(simplex: &mut Simplex<N>, sizes: &[f64], part: f64) {
     tableau.face = Face::new(tableau.nodes);
     for (agent, &size) in sizes.iter().enumerate() {
         tableau.floors[agent] = tableau.floors[agent] - N::of(part * size);
-        tableau.limits[tableau.nodes + agent][0] = 0.0;
+        tableau.limits[tableau.nodes + agent] = [0.0, f64::INFINITY];
     }
     for at in 0..tableau.variables.len() {
         let [low, high] = tableau.bounds(at);

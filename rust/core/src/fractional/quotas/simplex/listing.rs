@@ -48,10 +48,11 @@ impl<N: Number> Tableau<N> {
             self.prune();
         }
         let dual: Vec<_> = self.dual.iter().map(|number| number.float()).collect();
-        let found =
-            nearest_pairs(model, &dual, Nearness::exact(model.sizes.perturbation, COUNT_PART), |pair| {
-                self.is_unlisted(pair)
-            })?;
+        let heaviest =
+            (0..model.pairs.agents).map(|agent| model.weighted_unit(&dual, agent)).fold(0.0, f64::max);
+        let nearness =
+            Nearness { noise: model.sizes.perturbation * heaviest, depth: f64::INFINITY, part: COUNT_PART };
+        let found = nearest_pairs(model, &dual, nearness, |pair| self.is_unlisted(pair))?;
         in_order(found).into_iter().for_each(|pair| self.list_at(model, pair, Place::Low));
         Ok(())
     }

@@ -13,5 +13,6 @@ mod listing;
 mod min_keys;
 pub mod pivots;
 mod ray;
+mod restart;
 pub mod sum;
 pub mod tableau;

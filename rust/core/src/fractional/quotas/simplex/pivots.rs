@@ -17,19 +17,27 @@ const LISTING_COST: usize = 20;
 /// A reduced cost keeps at least this part of itself in a pivot, so that no two are tied at 0.
 pub(super) const LEAST_LEFT: f64 = 1e-9;
 
+/// What the next ray gets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Doubt {
+    None,
+    /// It is corrected.
+    Slight,
+    /// It also loses its smallest entries.
+    Grave,
+}
+
 pub struct Simplex<'a, 'm, N> {
     pub model: &'a Model<'m>,
     pub tableau: Tableau<N>,
     pub ray: Ray<N>,
     /// The steps since the level last rose.
     pub idle_steps: usize,
-    /// The steps that may still be taken.
-    pub steps_left: usize,
     /// The variables looked at since the pairs were listed, and whether the level has risen since.
     work: usize,
     has_risen: bool,
-    /// Whether rounding errors showed in the last step.
-    is_in_doubt: bool,
+    /// How much rounding errors showed in the last step.
+    doubt: Doubt,
 }
 
 impl<'a, 'm, N: Number> Simplex<'a, 'm, N> {
@@ -38,10 +46,9 @@ impl<'a, 'm, N: Number> Simplex<'a, 'm, N> {
             model,
             ray: Ray::new(tableau.rows()),
             idle_steps: 0,
-            steps_left: usize::MAX,
             work: 0,
             has_risen: false,
-            is_in_doubt: false,
+            doubt: Doubt::None,
             tableau,
         }
     }
@@ -66,7 +73,6 @@ impl<'a, 'm, N: Number> Simplex<'a, 'm, N> {
     pub fn next(&mut self) -> Result<Option<usize>> {
         self.model.run.check()?;
         self.idle_steps += 1;
-        self.steps_left = self.steps_left.checked_sub(1).ok_or(Error::PivotLimit)?;
         let tableau = &mut self.tableau;
         if self.idle_steps > PATIENCE * tableau.rows() {
             return Err(Error::PivotLimit);
@@ -86,15 +92,22 @@ impl<'a, 'm, N: Number> Simplex<'a, 'm, N> {
     /// this returns its [`Ray::room`].
     pub fn step(&mut self, slot: usize) -> Result<Option<Sum<N>>> {
         let place = self.tableau.due(slot).1;
-        self.work += self.ray.compute(&mut self.tableau, slot, place, self.is_in_doubt);
-        if !self.is_in_doubt && self.is_faint() {
+        self.work += self.ray.compute(&mut self.tableau, slot, place, self.doubt != Doubt::None);
+        if self.doubt == Doubt::Grave {
+            self.ray.drop_dust(&self.tableau, &self.model.sizes.units);
+        }
+        let mut cheapest = self.ray.cheapest(&self.tableau);
+        if self.doubt == Doubt::None
+            && (self.is_faint() || cheapest.is_some_and(|best| self.is_slight(best.0, best.1)))
+        {
             self.work += self.ray.compute(&mut self.tableau, slot, place, true);
+            cheapest = self.ray.cheapest(&self.tableau);
         }
         if self.tableau.task == Task::Rise && !self.advance()? {
             return Ok(None);
         }
         let (tableau, ray) = (&mut self.tableau, &self.ray);
-        let (leaving, cheapest) = (tableau.basis[slot], ray.cheapest(tableau));
+        let leaving = tableau.basis[slot];
         let own_cost = tableau.dual.get(leaving).map_or(N::ZERO, |own| own.abs());
         if tableau.pin(leaving).is_some_and(|pin| pin != place)
             && cheapest.is_none_or(|best| own_cost <= best.2)
@@ -103,7 +116,7 @@ impl<'a, 'm, N: Number> Simplex<'a, 'm, N> {
         } else if let Some((entering, help, cost)) = cheapest {
             self.pivot(entering, help, cost)?;
         } else if let Some(room) = ray.room(tableau) {
-            self.is_in_doubt = false;
+            self.doubt = Doubt::None;
             let is_blocked = self.is_due(room) && !self.tableau.list_helpers(self.model, &self.ray)?;
             return Ok(is_blocked.then_some(room));
         } else {
@@ -123,11 +136,21 @@ impl<'a, 'm, N: Number> Simplex<'a, 'm, N> {
         moved != N::ZERO && moved.is_noise(N::of(DISAGREEMENT))
     }
 
+    /// Whether the `help` of a variable is so small that it may be all rounding errors.
+    fn is_slight(&self, variable: usize, help: N) -> bool {
+        let unit = |at: usize| N::of(self.tableau.unit(self.model, at));
+        (help * unit(variable)).is_noise(unit(self.tableau.basis[self.ray.slot]) * N::of(DISAGREEMENT))
+    }
+
     /// Raises the level to where the ray's variable meets its bound, unless the ray shows its slope to be
     /// wrong.
     fn advance(&mut self) -> Result<bool> {
         let (tableau, ray) = (&mut self.tableau, &self.ray);
         let pressure = ray.pressure(tableau);
+        // An amount that the whole level moves by no more than a rounding error stands still.
+        let is_still = !tableau.is_surplus(tableau.basis[ray.slot])
+            && (pressure * tableau.size_of_level()).is_noise(N::of(1.0));
+        let pressure = if is_still { N::ZERO } else { pressure };
         let slope = ray.place.inward(-pressure);
         if !(slope - tableau.slopes[ray.slot]).is_noise(pressure * N::of(DISAGREEMENT)) {
             if pressure == N::ZERO || tableau.inverse.is_fresh() {
@@ -179,11 +202,11 @@ impl<'a, 'm, N: Number> Simplex<'a, 'm, N> {
         let pivot = solved.iter().find(|entry| entry.0 == ray.slot).map_or(N::ZERO, |entry| entry.1);
         let expected = ray.place.inward(tableau.variables[entering].place.inward(-help));
         if !(pivot - expected)
-            .is_noise(help * N::of(DISAGREEMENT * if self.is_in_doubt { DISAGREEMENT } else { 1.0 }))
+            .is_noise(help * N::of(DISAGREEMENT * if self.doubt == Doubt::None { 1.0 } else { DISAGREEMENT }))
         {
             return self.start_afresh();
         }
-        self.is_in_doubt = false;
+        self.doubt = Doubt::None;
         let leaving = tableau.basis[ray.slot];
         if tableau.task == Task::Repair {
             update_steepness(tableau, ray, entering, pivot, &solved);
@@ -206,13 +229,15 @@ impl<'a, 'm, N: Number> Simplex<'a, 'm, N> {
         ray.entries.iter().for_each(|&(row, value)| tableau.dual[row] = tableau.dual[row] + cost * value);
     }
 
-    /// The answer to rounding errors: a fresh inverse, and more care in the next step. It is given only once.
+    /// The answer to rounding errors: a fresh inverse, and more care in the next step, while there is more to take.
     pub fn start_afresh(&mut self) -> Result<()> {
-        if std::mem::replace(&mut self.is_in_doubt, true) && self.tableau.inverse.is_fresh() {
-            Err(Error::Precision)
-        } else {
-            self.tableau.refresh()
-        }
+        self.doubt = match self.doubt {
+            Doubt::None => Doubt::Slight,
+            doubt if !self.tableau.inverse.is_fresh() => doubt,
+            Doubt::Slight => Doubt::Grave,
+            Doubt::Grave => return Err(Error::Precision),
+        };
+        self.tableau.refresh()
     }
 }
 

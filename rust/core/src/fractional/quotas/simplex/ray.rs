@@ -45,6 +45,24 @@ impl<N: Number> Ray<N> {
         if with_care {
             (0..REFINEMENTS).for_each(|_| self.refine(tableau));
         }
+        self.price(tableau)
+    }
+
+    /// Drops the entries that are rounding errors beside the largest. Values that are proportional but for their own
+    /// rounding leave such entries, and no correction removes them.
+    pub fn drop_dust(&mut self, tableau: &Tableau<N>, units: &[f64]) {
+        let size = |&(row, entry): &(usize, N)| {
+            entry.abs() * N::of(row.checked_sub(tableau.nodes).map_or(1.0, |agent| units[agent]))
+        };
+        let largest = self.entries.iter().map(size).fold(N::ZERO, N::larger);
+        self.entries
+            .extract_if(.., |entry| size(entry).is_noise(largest))
+            .for_each(|entry| self.dense[entry.0] = N::ZERO);
+        self.price(tableau);
+    }
+
+    /// Finds the helps, and returns how many variables that took a look at.
+    fn price(&mut self, tableau: &Tableau<N>) -> usize {
         let mut helps = std::mem::take(&mut self.helps);
         helps.resize(helps.len().max(tableau.variables.len() + 1), (0, N::ZERO));
         let (mut kept, mut seen) = (0, tableau.variables.len());

@@ -69,7 +69,7 @@ pub struct Tableau<N> {
     pub origin: N,
     pub offset: N,
     /// The least score that a typical item makes up for any agent.
-    grain: N,
+    pub grain: N,
     /// The dual of the objective: a weighted sum of utilities that chooses among the ways to keep the floors.
     pub dual: Vec<N>,
     pub face: Face<N>,
@@ -145,6 +145,11 @@ impl<N: Number> Tableau<N> {
     #[inline(always)]
     pub fn is_surplus(&self, variable: usize) -> bool {
         (self.nodes..self.rows()).contains(&variable)
+    }
+
+    /// How much of `variable` a typical item makes.
+    pub fn unit(&self, model: &Model, variable: usize) -> f64 {
+        if self.is_surplus(variable) { model.sizes.units[variable - self.nodes] } else { 1.0 }
     }
 
     /// Whether rounding errors of a change in the level of `size` move amounts by more than `error`, given
