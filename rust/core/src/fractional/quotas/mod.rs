@@ -112,7 +112,7 @@ impl<'a> Solved<'a> {
         Ok(Basis { solved: self, tableau })
     }
 
-    fn restart<N: Number>(&self, model: &Model) -> Result<Split> {
+    fn solve_with<N: Number>(&self, model: &Model) -> Result<Split> {
         solve::solve(model, Tableau::<N>::near(model, &self.point)?, self.weights.as_deref())
     }
 }
@@ -128,11 +128,11 @@ impl Basis<'_> {
             return Ok(optimum);
         }
         let model = solved.model(run);
-        for attempt in [Solved::restart::<Double>, Solved::restart::<Wide<16>>] {
+        for attempt in [Solved::solve_with::<Double>, Solved::solve_with::<Wide<16>>] {
             if let Some(optimum) = unless_stalled(attempt(&solved, &model))? {
                 return Ok(optimum);
             }
         }
-        solved.restart::<Wide<128>>(&model)
+        solved.solve_with::<Wide<128>>(&model)
     }
 }

@@ -89,7 +89,7 @@ fn more_digits_find_the_same_levels() {
     for seed in 0..12 {
         let (case, run) = (Case::random(seed, (12, 30), true), Run::default());
         let basis = basis(&case, Objective::Leximin, Lp::NONE);
-        let wide = basis.solved.restart::<Wide<16>>(&basis.solved.model(&run)).unwrap();
+        let wide = basis.solved.solve_with::<Wide<16>>(&basis.solved.model(&run)).unwrap();
         assert_same_scores(&case, &optimum(&case, Objective::Leximin), &wide, seed);
     }
 }

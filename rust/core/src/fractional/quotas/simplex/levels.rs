@@ -2,7 +2,7 @@
 
 use super::face::Face;
 use super::pivots::Simplex;
-use super::tableau::{Place, Task};
+use super::tableau::{Place, Task, count_limits};
 use crate::fractional::quotas::algebra::number::{Number, Sum};
 use crate::support::tolerances::PIVOTING_ERROR;
 use crate::{Error, Result, Run};
@@ -145,6 +145,16 @@ pub fn give_way<N: Number>(simplex: &mut Simplex<N>, sizes: &[f64], part: f64) {
     for (agent, &size) in sizes.iter().enumerate() {
         tableau.floors[agent] = tableau.floors[agent] - N::of(part * size);
         tableau.limits[tableau.nodes + agent] = [0.0, f64::INFINITY];
+    }
+    // A restart holds a count on the face by making its limits equal.
+    for node in (0..tableau.nodes).filter(|&node| tableau.pinned[node].is_none()) {
+        let ([low, high], limits) = (tableau.limits[node], count_limits(simplex.model, node));
+        if low == high && limits[0] < limits[1] {
+            tableau.limits[node] = limits;
+            if tableau.variables[node].place != Place::Basic {
+                tableau.variables[node].place = if low == limits[1] { Place::High } else { Place::Low };
+            }
+        }
     }
     for at in 0..tableau.variables.len() {
         let [low, high] = tableau.bounds(at);

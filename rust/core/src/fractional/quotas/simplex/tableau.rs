@@ -82,16 +82,18 @@ pub struct Tableau<N> {
     pub due_at: MinKeys<N>,
 }
 
+/// A count of 0 needs no bound of its own, and a toll for one would be wrong for the pairs left out.
+pub fn count_limits(model: &Model, node: usize) -> [f64; 2] {
+    let (least, most) = (model.pairs.least[node], model.pairs.most[node]);
+    [if least > 0 || most == 0 { least as f64 } else { -1.0 }, most as f64]
+}
+
 impl<N: Number> Tableau<N> {
     /// Nothing is listed, and every slack is basic.
     pub fn new(model: &Model, dual: &[f64]) -> Self {
         let (pairs, rows) = (&model.pairs, dual.len());
-        // A count of 0 needs no bound of its own, and a toll for one would be wrong for the pairs left out.
-        let count_limits =
-            pairs.least.iter().zip(&pairs.most).map(|(&least, &most)| {
-                [if least > 0 || most == 0 { least as f64 } else { -1.0 }, most as f64]
-            });
-        let (mut limits, pinned): (Vec<_>, _) = count_limits
+        let (mut limits, pinned): (Vec<_>, _) = (0..pairs.nodes())
+            .map(|node| count_limits(model, node))
             .zip(dual)
             .map(|(bounds, &own)| {
                 let is_pinned = bounds[0] < bounds[1] && (own < 0.0 || (own > 0.0 && bounds[0] > 0.0));
