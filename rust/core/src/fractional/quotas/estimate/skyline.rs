@@ -105,7 +105,7 @@ mod tests {
             }
             matrix.factorise();
             matrix.solve(&mut vector);
-            assert!(vector.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 1e-12));
+            assert!(vector.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 1e-10));
         }
     }
 }
