@@ -43,7 +43,7 @@ const SPARE_SPLITS: usize = 60;
 const STALLED: f64 = 0.9;
 const NARROW: f64 = 0.01;
 /// Pairs that are split with the barrier at this part of an item count as tied.
-const NARROWEST: f64 = 1e-12;
+const NARROWEST: f64 = 2e-14;
 /// The perturbation, in barriers, and how far the barrier then has to fall.
 const PERTURBATION: f64 = 10.0;
 const UNTYING_FALL: f64 = 1e4;

@@ -10,6 +10,8 @@ const TIERS: usize = 8;
 /// The logarithm of how much more the worst off weigh than the best off. A wider range is nearer to leximin, but
 /// takes the method a step more for about each unit.
 const RANGE: f64 = 12.0;
+/// The same for the minimum against a sum. With no tiers between the two, the method stalls on a wide range.
+const SUM_RANGE: f64 = 4.5;
 
 #[derive(Clone, Copy)]
 pub(super) struct Tier {
@@ -51,12 +53,9 @@ impl Objective {
                 units.iter().zip(divisors).map(weight).collect()
             }
             Some(weights) => {
-                let heaviest = weights
-                    .iter()
-                    .zip(divisors)
-                    .map(|(weight, divisor)| weight * divisor)
-                    .fold(0.0, f64::max);
-                weights.iter().map(|weight| weight / heaviest * (-RANGE).exp()).collect()
+                let heaviest =
+                    weights.iter().zip(units).map(|(weight, unit)| weight * unit).fold(0.0, f64::max);
+                weights.iter().map(|weight| weight / heaviest * (finest - SUM_RANGE).exp()).collect()
             }
         };
         Self { tiers, least_weights }

@@ -15,6 +15,9 @@ const LEEWAY: f64 = 1e-3;
 /// basis would have to prove that, which takes far longer than rising.
 const MARGIN: f64 = 4.0;
 
+/// Weights within this factor of each other cost no digits that matter.
+const EVEN_WEIGHTS: f64 = 2.0;
+
 impl<N: Number> Tableau<N> {
     /// A basis near `point`. It may need repair, as the point is not exact.
     pub fn near(model: &Model, point: &Point) -> Result<Self> {
@@ -27,9 +30,7 @@ impl<N: Number> Tableau<N> {
         let (nodes, rows, (mut values, utilities)) = (self.nodes, self.rows(), point.sums(model));
         let rising: Vec<_> = (0..utilities.len()).filter(|&agent| self.rates[agent] != N::ZERO).collect();
         if model.pairs.least == model.pairs.most {
-            // One count follows from the others. Left free, it stays basic, and its toll is 0 in every ray. Were that a
-            // heavy agent's, the bids of light ones would be lost in the rounding errors of their tolls.
-            self.limits[model.lightest(&point.dual, &rising)] = [f64::NEG_INFINITY, f64::INFINITY];
+            self.limits[free_count(model, point, &rising)] = [f64::NEG_INFINITY, f64::INFINITY];
         }
         let excess = |(count, [low, high]): (&f64, &[f64; 2])| (low - count).max(count - high).max(0.0);
         let error = values.iter().zip(&self.limits).map(excess).sum::<f64>() / utilities.len() as f64;
@@ -133,4 +134,17 @@ impl<N: Number> Tableau<N> {
         let holders = pairs().filter(|pair| pair.1.place == Place::High && !pair.1.fixed);
         holders.reduce(|a, b| if b.1.reduced_cost < a.1.reduced_cost { b } else { a }).map(|pair| pair.0)
     }
+}
+
+/// With all counts fixed, one follows from the others. Left free, it stays basic, and its toll or price is 0 in every
+/// ray. If weights lie far apart that must be the lightest agent's, or its bids would be lost in the rounding errors
+/// of its toll. Otherwise it is a dear item's, as the tolls of alike agents would come out as differences near 0.
+fn free_count(model: &Model, point: &Point, rising: &[usize]) -> usize {
+    let (lightest, weight) =
+        (model.lightest(&point.dual, rising), |agent: usize| model.weighted_unit(&point.dual, agent));
+    let is_even = (0..model.pairs.agents).all(|agent| weight(agent) < EVEN_WEIGHTS * weight(lightest));
+    let held = point.pairs.iter().map(|pair| pair.0).filter(|pair| pair.agent as usize == lightest);
+    held.max_by(|a, b| a.value.abs().total_cmp(&b.value.abs()))
+        .filter(|_| is_even)
+        .map_or(lightest, |pair| pair.item as usize)
 }
