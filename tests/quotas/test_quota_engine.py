@@ -32,6 +32,13 @@ def test_heavy_tails_whose_levels_differ_in_the_last_digits_are_proved():
     assert allocate(np.random.default_rng(0).pareto(1.0, (40, 1000)), max_items=28).pareto_optimal
 
 
+def test_rounding_errors_in_the_proof_of_a_level_stop_nobody_who_can_rise():
+    values = np.random.default_rng(831).pareto(1.0, (29, 29))
+    scores = np.sort(allocate(values, min_items=1, max_items=1).fractional.scores)
+    # From one plain LP for each level.
+    assert scores[[8, 9, 17, 21]] == pytest.approx([16.18608, 18.20147, 23.47664, 26.52293], abs=1e-4)
+
+
 def test_progress_moves_with_the_levels():
     events, rng = [], np.random.default_rng(0)
     allocate(rng.exponential(1, (500, 5)) @ rng.exponential(1, (5, 320)), progress=events.append, **PANEL)

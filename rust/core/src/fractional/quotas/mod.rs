@@ -84,7 +84,7 @@ pub(super) fn solve<'a>(
         Objective::Minimum => {
             Some(point.dual[model.pairs.nodes()..].iter().map(|own| own.max(f64::MIN_POSITIVE)).collect())
         }
-        Objective::Sum(weights) => Some(weights),
+        Objective::Sum(_) => Some(point.least_weights.iter().map(|own| own.max(f64::MIN_POSITIVE)).collect()),
         Objective::Leximin => None,
     };
     run.report("solving the LP", 0.15);

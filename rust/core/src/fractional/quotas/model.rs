@@ -139,6 +139,8 @@ pub(super) struct Point {
     /// The pairs worth listing and their amounts, those nearest to changing hands first.
     pub pairs: Vec<(Edge, f64)>,
     pub dual: Vec<f64>,
+    /// No weight of the dual is below these. If a sum was asked for, they are its weights on the scale of the dual.
+    pub least_weights: Vec<f64>,
     /// For each agent, the part of its weight that is due to its floor: 0 unless it is at the level.
     pub floors: Vec<f64>,
     /// The lowest score.

@@ -4,6 +4,8 @@ use ndarray::Array2;
 
 use super::algebra::wide::Wide;
 use super::cases::Case;
+use super::simplex::levels::Levels;
+use super::simplex::pivots::Simplex;
 use super::{Basis, Objective, first_allocation, solve};
 use crate::fractional::lp::{Lp, nonsense};
 use crate::fractional::split::Split;
@@ -91,6 +93,28 @@ fn more_digits_find_the_same_levels() {
         let basis = basis(&case, Objective::Leximin, Lp::NONE);
         let wide = basis.solved.solve_with::<Wide<16>>(&basis.solved.model(&run)).unwrap();
         assert_same_scores(&case, &optimum(&case, Objective::Leximin), &wide, seed);
+    }
+}
+
+#[test]
+fn starting_afresh_after_every_level_changes_no_score() {
+    for seed in 0..100 {
+        let (case, run) = (Case::random(seed, (12, 30), true), Run::default());
+        let Basis { solved, tableau } = basis(&case, Objective::Leximin, Lp::NONE);
+        let model = solved.model(&run);
+        let (mut simplex, mut levels) =
+            (Simplex::new(&model, tableau.unwrap()), Levels::new(case.values.nrows(), &run));
+        while levels.rising > 0 {
+            simplex
+                .repair()
+                .and_then(|()| simplex.restart())
+                .and_then(|()| levels.raise(&mut simplex))
+                .unwrap();
+        }
+        let expected = scores(&case, &optimum(&case, Objective::Leximin).shares);
+        for (found, expected) in levels.stuck_at.iter().zip(expected) {
+            assert!((found.unwrap() - expected).abs() <= 1e-6 * (1.0 + expected.abs()), "seed {seed}");
+        }
     }
 }
 

@@ -26,7 +26,7 @@ const LEAST_AMOUNT: f64 = 1e-5;
 /// The point keeps this many unused pairs for each agent, and some more. Each makes every pivot slower.
 const KEPT_PER_AGENT: usize = 40;
 const KEPT_BESIDES: usize = 1000;
-/// An agent is at the level if its weighted surplus is within this many barriers. It then owes this part of its
+/// An agent is at the level if its weighted surplus is within this many barriers. It then owes up to this part of its
 /// weight to its floor.
 const AT_LEVEL: f64 = 300.0;
 const FLOOR_PART: f64 = 0.99;
@@ -49,6 +49,8 @@ pub(super) struct Interior<'a, 'm> {
     pub barrier: f64,
     /// The rounds of conjugate gradients when they were last used.
     pub rounds: usize,
+    /// The barrier when pairs were last dropped from the list.
+    pub pruned_at: f64,
 }
 
 impl Interior<'_, '_> {
@@ -173,7 +175,8 @@ impl Interior<'_, '_> {
             (self.scores.iter().copied().fold(f64::MAX, f64::min), vec![0.0; pairs.agents]);
         for (&agent, score) in self.rest.rising.iter().zip(&self.scores) {
             if weights[agent] * scoring.divisors[agent] * (score - level) < AT_LEVEL * self.barrier {
-                floors[agent] = FLOOR_PART * weights[agent];
+                floors[agent] =
+                    (FLOOR_PART * weights[agent]).min(weights[agent] - self.objective.least_weights[agent]);
             }
         }
         let mut listed: Vec<_> = self.pairs.iter().zip(self.parts(&self.variables).2).collect();
@@ -186,7 +189,15 @@ impl Interior<'_, '_> {
         };
         let pairs = kept.map(|(_, (pair, own))| (*pair, amount(own))).collect();
         let perturbation = self.barrier / self.weighted_units().fold(0.0, f64::max);
-        Point { pairs, dual, floors, level, barrier: self.barrier, perturbation }
+        Point {
+            pairs,
+            dual,
+            least_weights: self.objective.least_weights,
+            floors,
+            level,
+            barrier: self.barrier,
+            perturbation,
+        }
     }
 }
 

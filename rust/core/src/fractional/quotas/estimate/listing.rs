@@ -14,6 +14,8 @@ const NOISE: f64 = 2.0;
 const DEPTH: f64 = 30.0;
 /// A listed pair stays if it has this amount. So do each item's holders and its runner-up.
 const IN_USE: f64 = 0.03;
+/// They all stay unless the barrier has fallen by this factor.
+const PROGRESS: f64 = 2.0;
 /// A new pair starts with at most this amount, and counts as profitable from this many barriers.
 const ENTERING: f64 = 0.2;
 const PROFITABLE: f64 = 3.0;
@@ -36,7 +38,9 @@ impl Interior<'_, '_> {
         let old = self.variables.split_off(self.variables.len() - self.pairs.len());
         let mut old = std::mem::take(&mut self.pairs).into_iter().zip(old).peekable();
         let (mut profitable, mut own, mut amounts) = (0, Vec::new(), Vec::new());
-        self.ends = vec![0];
+        // Pairs are dropped only after progress, so that they cannot come and go for ever.
+        let prunes = PROGRESS * barrier < self.pruned_at;
+        (self.ends, self.pruned_at) = (vec![0], if prunes { barrier } else { self.pruned_at });
         for item in model.pairs.items() {
             // Each pair, its variable if it has one, and whether it is near.
             own.clear();
@@ -46,7 +50,7 @@ impl Interior<'_, '_> {
             );
             amounts.clear();
             amounts.extend(own.iter().filter_map(|own| own.1).map(|own| own.amount()));
-            let bar = amount_to_stay(&mut amounts, limits[item][0]);
+            let bar = if prunes { amount_to_stay(&mut amounts, limits[item][0]) } else { 0.0 };
             own.extend(near.of(item).iter().map(|&pair| (pair, None)));
             own.sort_by_key(|own| own.0.agent);
             let pairs = || own.chunk_by(|a, b| a.0.agent == b.0.agent);

@@ -52,9 +52,21 @@ impl<'a, 'm> Interior<'a, 'm> {
             let margin = (width / 2.0).min(1.0);
             Boxed::new(above.max(margin).min(width - margin), width, -dual[node], barrier)
         }));
-        let (pairs, ends, rounds) = (Vec::new(), Vec::new(), FIRST_ROUNDS);
-        let mut interior =
-            Self { model, rest, objective, loose, pairs, ends, variables, dual, scores, barrier, rounds };
+        let (pairs, ends, rounds, pruned_at) = (Vec::new(), Vec::new(), FIRST_ROUNDS, f64::INFINITY);
+        let mut interior = Self {
+            model,
+            rest,
+            objective,
+            loose,
+            pairs,
+            ends,
+            variables,
+            dual,
+            scores,
+            barrier,
+            rounds,
+            pruned_at,
+        };
         interior.relist().map(|_| interior)
     }
 }

@@ -98,7 +98,8 @@ impl<'a, 'm, N: Number> Simplex<'a, 'm, N> {
         }
         let mut cheapest = self.ray.cheapest(&self.tableau);
         if self.doubt == Doubt::None
-            && (self.is_faint() || cheapest.is_some_and(|best| self.is_slight(best.0, best.1)))
+            && (self.is_faint()
+                || cheapest.map_or_else(|| self.has_slight_weight(), |best| self.is_slight(best.0, best.1)))
         {
             self.work += self.ray.compute(&mut self.tableau, slot, place, true);
             cheapest = self.ray.cheapest(&self.tableau);
@@ -140,6 +141,15 @@ impl<'a, 'm, N: Number> Simplex<'a, 'm, N> {
     fn is_slight(&self, variable: usize, help: N) -> bool {
         let unit = |at: usize| N::of(self.tableau.unit(self.model, at));
         (help * unit(variable)).is_noise(unit(self.tableau.basis[self.ray.slot]) * N::of(DISAGREEMENT))
+    }
+
+    /// Whether a weight of the ray may be all rounding errors. A proof with it would stop an agent that is not stuck.
+    fn has_slight_weight(&self) -> bool {
+        let weights = self.ray.entries.iter().filter(|entry| self.tableau.is_surplus(entry.0));
+        let bids =
+            || weights.clone().map(|&(row, weight)| weight.abs() * N::of(self.tableau.unit(self.model, row)));
+        let heaviest = bids().fold(N::ZERO, N::larger);
+        bids().any(|bid| bid.is_noise(heaviest * N::of(DISAGREEMENT)))
     }
 
     /// Raises the level to where the ray's variable meets its bound, unless the ray shows its slope to be
