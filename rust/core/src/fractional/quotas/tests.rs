@@ -113,7 +113,10 @@ fn starting_afresh_after_every_level_changes_no_score() {
         }
         let expected = scores(&case, &optimum(&case, Objective::Leximin).shares);
         for (found, expected) in levels.stuck_at.iter().zip(expected) {
-            assert!((found.unwrap() - expected).abs() <= 1e-6 * (1.0 + expected.abs()), "seed {seed}");
+            assert!(
+                (found.unwrap() - expected).abs() <= 1e-6 * (1.0 + expected.abs()),
+                "seed {seed}: {found:?} and {expected}"
+            );
         }
     }
 }

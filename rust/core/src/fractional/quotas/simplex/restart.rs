@@ -4,7 +4,7 @@
 //! nearly every item. Once they are proved, what is left is a problem whose first level that is.
 
 use super::pivots::Simplex;
-use super::tableau::{Place, Tableau};
+use super::tableau::{Place, Tableau, Variable};
 use crate::fractional::quotas::algebra::number::Number;
 use crate::fractional::quotas::estimate::{Rest, estimate};
 use crate::fractional::quotas::model::{Edge, Model};
@@ -37,7 +37,7 @@ impl<N: Number> Tableau<N> {
         let mut rest = Rest { is_open: &is_open, ..Rest::whole(model, &[]) };
         rest.rising.retain(|&agent| is_rising(agent));
         for node in (0..self.nodes)
-            .filter(|&node| self.variables[node].fixed || node < model.pairs.agents && !is_rising(node))
+            .filter(|&node| self.held_at(node).is_some() || node < model.pairs.agents && !is_rising(node))
         {
             rest.limits[node] = [values[node]; 2];
         }
@@ -67,15 +67,21 @@ impl<N: Number> Tableau<N> {
         (tableau.floors, tableau.rates, tableau.face) =
             (self.floors.clone(), self.rates.clone(), self.face.clone());
         for slack in 0..self.rows() {
-            if self.variables[slack].fixed && self.variables[slack].place != Place::Basic {
+            if let Some(bound) = self.held_at(slack) {
                 tableau.unpin(slack);
-                tableau.limits[slack] =
-                    [self.bounds(slack)[usize::from(self.variables[slack].place == Place::High)]; 2];
+                tableau.limits[slack] = [bound; 2];
             } else if self.is_surplus(slack) {
                 tableau.limits[slack] = self.limits[slack];
             }
         }
         tableau.move_near(model, &point)?;
         Ok(tableau)
+    }
+
+    /// The bound that `slack` may never leave, if any.
+    fn held_at(&self, slack: usize) -> Option<f64> {
+        let ([low, high], Variable { place, fixed, .. }) = (self.limits[slack], self.variables[slack]);
+        let is_held = if place == Place::Basic { low == high && self.pin(slack).is_none() } else { fixed };
+        is_held.then_some(if place == Place::High { high } else { low })
     }
 }
