@@ -14,7 +14,8 @@ PANEL = {"min_items": 3, "max_items": 3, "min_copies": 0, "max_copies": 5}
 
 # In 1062 rounding takes away most of what an agent holds.
 # In 3652 a level is 0 but for rounding errors. In the others an agent may take nothing, and so has no toll.
-@pytest.mark.parametrize("seed", [*range(70), 1062, 3652, 6921, 18618, 23364])
+# In 1245, 1866 and 1990 a toll dwarfs what its agent holds, so the proof needs more digits.
+@pytest.mark.parametrize("seed", [*range(70), 1245, 1866, 1990, 1062, 3652, 6921, 18618, 23364])
 def test_a_sample_of_the_sweep(seed):
     check(seed)
 

@@ -10,7 +10,7 @@ use crate::{FORBIDDEN, Matrix, Sparse, Terms};
 /// The allowed pairs, less those that bring nothing and that no minimum could call for. So a sparse matrix
 /// stays sparse, and its dense form has the same pairs in the same order.
 pub(crate) struct Pairs<'a> {
-    valuations: Matrix<'a>,
+    pub valuations: Matrix<'a>,
     /// Each agent's stored items and values, if the valuations are sparse.
     stored: Lists<(usize, f64)>,
     /// The nodes that have a minimum, which a pair worth 0 may be needed for.

@@ -3,6 +3,7 @@
 use super::model::Model;
 use crate::support::parallel;
 use crate::support::tolerances::{QUARTER_TOLERANCE, TOLL_PART};
+use crate::verify::{DualChecker, Duals};
 use crate::{Result, Share};
 
 /// A weight and a toll for each agent. A bid is `weight * value - toll`.
@@ -61,6 +62,19 @@ impl<'a, 'm> Sums<'a, 'm> {
         } else {
             lead / (QUARTER_TOLERANCE * (self.sizes[agent] + scoring.baselines[agent].abs()))
         }
+    }
+
+    /// Whether `prices` will pass as the proof of fPO for `shares`, which these are the sums of, given that they are
+    /// best under them. Where a toll dwarfs what its agent holds, that takes the verifier's exact test.
+    pub fn are_proved_by(&self, prices: &Multipliers, shares: &[Share]) -> Result<bool> {
+        let (Multipliers { weights, tolls }, Model { pairs, terms, run, .. }) = (prices, self.model);
+        if (0..pairs.agents).all(|agent| TOLL_PART * tolls[agent].abs() <= weights[agent] * self.sizes[agent])
+        {
+            return Ok(true);
+        }
+        let logs: Vec<_> = weights.iter().map(|weight| weight.ln()).collect();
+        let (valuations, duals) = (pairs.valuations.reborrow(), Duals { weights: &logs, tolls: Some(tolls) });
+        Ok(DualChecker::new(&valuations, terms, run).check_efficient(shares, duals, shares)?.is_ok())
     }
 
     /// Whether every toll is earned and every copy is with a top bidder, give or take a weight of `dust`.

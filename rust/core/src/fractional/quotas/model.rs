@@ -102,6 +102,7 @@ impl Sizes {
 }
 
 pub(super) struct Model<'a> {
+    pub terms: Terms<'a>,
     pub pairs: Pairs<'a>,
     pub scoring: Scoring<'a>,
     pub sizes: &'a Sizes,
@@ -110,7 +111,7 @@ pub(super) struct Model<'a> {
 
 impl<'a> Model<'a> {
     pub fn new(valuations: &'a Matrix, terms: &Terms<'a>, sizes: &'a Sizes, run: &'a Run) -> Self {
-        Self { pairs: Pairs::new(valuations, terms), scoring: terms.scoring, sizes, run }
+        Self { terms: *terms, pairs: Pairs::new(valuations, terms), scoring: terms.scoring, sizes, run }
     }
 
     pub fn pair(&self, share: &Share) -> Edge {

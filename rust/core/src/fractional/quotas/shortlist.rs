@@ -144,7 +144,7 @@ mod tests {
             let pairs = Pairs::new(&valuations, &terms);
             let (sizes, nodes) = (&Sizes::of(&pairs, &[], run).unwrap(), pairs.nodes());
             let dual: Vec<_> = (0..nodes + pairs.agents).map(|row| (row as f64).sin()).collect();
-            let model = Model { pairs, scoring: terms.scoring, sizes, run };
+            let model = Model::new(&valuations, &terms, sizes, run);
             let nearness = Nearness { noise: 0.0, depth: f64::INFINITY, part: 0.0 };
             let listed = nearest_pairs(&model, &dual, nearness, |_| true).unwrap();
             for node in 0..nodes {

@@ -46,6 +46,7 @@ pub(super) fn solve<N: Number>(
     let is_one_level = bound_prices.weights.iter().all(|&weight| weight > SMALLEST_WEIGHT);
     require(sums.are_best_under(&bound_prices, if is_one_level { 0.0 } else { SMALLEST_WEIGHT })?)?;
     let (shares, prices) = if is_one_level {
+        require(sums.are_proved_by(&bound_prices, &shares)?)?;
         (shares, bound_prices.clone())
     } else {
         let prices = prove_efficient(&mut simplex, weights.filter(|_| levels.rising > 0), &sums.sizes)?;
@@ -53,7 +54,7 @@ pub(super) fn solve<N: Number>(
         let sums = Sums::of(model, &shares);
         let is_served = |agent: usize| sums.lead(agent, bound) >= -2.0 && prices.weights[agent] > 0.0;
         require(sums.keep_quotas() && (0..model.pairs.agents).all(is_served))?;
-        require(sums.are_best_under(&prices, 0.0)?)?;
+        require(sums.are_best_under(&prices, 0.0)? && sums.are_proved_by(&prices, &shares)?)?;
         (shares, prices)
     };
     let bound = Bound { value: bound, weights: bound_prices.weights, tolls: Some(bound_prices.tolls) };
