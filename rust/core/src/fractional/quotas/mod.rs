@@ -75,9 +75,8 @@ pub(super) fn solve<'a>(
 ) -> Result<Solved<'a>> {
     run.report("estimating weights", 0.05);
     let mut sizes = Sizes::of(&Pairs::new(&valuations, &terms), &start, run)?;
-    let given = if let Objective::Sum(weights) = &objective { Some(&weights[..]) } else { None };
     let model = Model::new(&valuations, &terms, &sizes, run);
-    let mut point = estimate(&model, Rest::whole(&model, &start), given)?;
+    let mut point = estimate(&model, Rest::whole(&model, &start), &objective)?;
     sizes.perturbation = point.perturbation;
     let (model, is_whole) = (Model::new(&valuations, &terms, &sizes, run), sizes.pairs <= lp.most_pairs());
     let weights = match objective {

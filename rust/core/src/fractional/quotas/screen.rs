@@ -2,7 +2,7 @@
 //!
 //! The whole LP just raises the minimum. A screened one has only the pairs in doubt, and the other amounts stay
 //! as they were estimated. It raises the agents of the lowest level together, and the others by their weights.
-//! Its costs are the reduced costs under the estimate, so the dual simplex method starts from there.
+//! Its costs are the reduced costs under the estimate, whose dual the simplex method goes on with.
 
 use super::model::{Edge, Model, Point};
 use crate::fractional::lp::{Program, Solution};

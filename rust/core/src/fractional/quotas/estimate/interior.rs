@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use super::boxed::Boxed;
 use super::newton::{Direction, Newton};
-use super::objective::Objective;
 use super::rest::Rest;
+use super::tiers::Tiers;
 use crate::Result;
 use crate::fractional::quotas::model::{Edge, Model, Point};
 
@@ -34,7 +34,7 @@ const FLOOR_PART: f64 = 0.99;
 pub(super) struct Interior<'a, 'm> {
     pub model: &'a Model<'m>,
     pub rest: &'a Rest<'a>,
-    pub objective: Objective,
+    pub objective: Tiers,
     /// The nodes whose counts may vary.
     pub loose: Vec<usize>,
     /// Sorted by item and then by agent, and where those of each item that has any end.

@@ -1,6 +1,6 @@
 //! A nearly optimal point and dual, by an interior-point method with column generation. They affect only speed.
 //!
-//! The method raises an [`objective`] that stands in for leximin, on a list of a few pairs for each node. Whenever the
+//! The method raises a sum of [`tiers`] that stands in for leximin, on a list of a few pairs for each node. Whenever the
 //! barrier has fallen, a pass over all pairs renews that list. It ends when hardly more pairs are split than a vertex
 //! has. Ties stay split at any barrier, so once only those are left, their profits are perturbed at random.
 
@@ -8,14 +8,15 @@ mod boxed;
 mod interior;
 mod listing;
 mod newton;
-mod objective;
 mod rest;
 mod skyline;
 mod start;
 mod tied;
+mod tiers;
 
 pub(super) use rest::Rest;
 
+use super::Objective;
 use super::model::{Edge, Model, Point};
 use crate::Result;
 use interior::Interior;
@@ -48,10 +49,10 @@ const NARROWEST: f64 = 2e-14;
 const PERTURBATION: f64 = 10.0;
 const UNTYING_FALL: f64 = 1e4;
 
-/// For leximin, or else for the minimum and then the sum under `weights`.
-pub(super) fn estimate(model: &Model, mut rest: Rest, weights: Option<&[f64]>) -> Result<Point> {
+/// A point near the optimum of `objective` in what is left.
+pub(super) fn estimate(model: &Model, mut rest: Rest, objective: &Objective) -> Result<Point> {
     rest.tighten(model.pairs.agents);
-    let mut interior = Interior::new(model, &rest, weights)?;
+    let mut interior = Interior::new(model, &rest, objective)?;
     if follow_path(&mut interior)? {
         untie(&mut interior)?;
     }
@@ -121,7 +122,7 @@ fn untie(interior: &mut Interior) -> Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Rest, estimate};
+    use super::{Objective, Rest, estimate};
     use crate::Run;
     use crate::fractional::quotas::cases::Case;
     use crate::fractional::quotas::first_allocation;
@@ -147,7 +148,7 @@ mod tests {
             let start = first_allocation(&valuations, &terms, run).unwrap();
             let sizes = Sizes::of(&Pairs::new(&valuations, &terms), &start, run).unwrap();
             let model = Model::new(&valuations, &terms, &sizes, run);
-            let point = estimate(&model, Rest::whole(&model, &start), None).unwrap();
+            let point = estimate(&model, Rest::whole(&model, &start), &Objective::Leximin).unwrap();
             let (counts, utilities) = point.sums(&model);
             assert!(counts.iter().zip(limits).all(|(count, limit)| (count - limit as f64).abs() < 0.05));
             assert!(utilities.iter().all(|utility| (utility / point.level - 1.0).abs() < 0.01));

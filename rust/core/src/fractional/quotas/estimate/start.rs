@@ -2,9 +2,10 @@
 
 use super::boxed::Boxed;
 use super::interior::Interior;
-use super::objective::Objective;
 use super::rest::Rest;
+use super::tiers::Tiers;
 use crate::Result;
+use crate::fractional::quotas::Objective;
 use crate::fractional::quotas::model::{Edge, Model};
 use crate::problem::scoring::rank;
 
@@ -15,7 +16,7 @@ const FIRST_ROUNDS: usize = 3;
 
 impl<'a, 'm> Interior<'a, 'm> {
     /// Every agent's typical item weighs the same, and an item's price is what its holders bid.
-    pub fn new(model: &'a Model<'m>, rest: &'a Rest, weights: Option<&[f64]>) -> Result<Self> {
+    pub fn new(model: &'a Model<'m>, rest: &'a Rest, objective: &Objective) -> Result<Self> {
         let (Model { pairs, scoring, sizes, .. }, Rest { rising, limits, held, .. }) = (model, rest);
         let nodes = pairs.nodes();
         let (mut units, mut utilities, mut counts) =
@@ -28,7 +29,7 @@ impl<'a, 'm> Interior<'a, 'm> {
         units.iter_mut().zip(&counts).for_each(|(unit, count)| *unit /= 1.0 + count);
         let (score, mut order) = (|&agent: &usize| scoring.score(agent, utilities[agent]), rising.clone());
         order.sort_by_cached_key(|agent| rank(score(agent)));
-        let objective = Objective::new(model, &order, weights);
+        let objective = Tiers::new(model, &order, objective);
 
         let mass: f64 = objective.tiers.iter().map(|tier| tier.agents * tier.weight).sum();
         let bid = mass / rising.iter().map(|&agent| scoring.divisors[agent] / units[agent]).sum::<f64>();

@@ -5,6 +5,7 @@
 
 use super::pivots::Simplex;
 use super::tableau::{Place, Tableau, Variable};
+use crate::fractional::quotas::Objective;
 use crate::fractional::quotas::algebra::number::Number;
 use crate::fractional::quotas::estimate::{Rest, estimate};
 use crate::fractional::quotas::model::{Edge, Model};
@@ -60,7 +61,7 @@ impl<N: Number> Tableau<N> {
         rest.held.retain(|(pair, _)| {
             [pair.agent, pair.item].iter().all(|&node| rest.limits[node as usize][1] > 0.0)
         });
-        let mut point = estimate(model, rest, None)?;
+        let mut point = estimate(model, rest, &Objective::Leximin)?;
         point.pairs.extend(kept);
 
         let mut tableau = Self::new(model, &point.dual);

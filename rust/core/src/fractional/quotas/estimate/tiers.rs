@@ -3,6 +3,7 @@
 //! It is a sum of *tiers*, each a multiple of the sum of so many lowest scores (Ogryczak and Śliwiński, 2003). In
 //! the dual, every tier spreads its weight over that many agents.
 
+use crate::fractional::quotas::Objective;
 use crate::fractional::quotas::model::Model;
 
 /// There are this many tiers, closest together among the worst off.
@@ -10,8 +11,12 @@ const TIERS: usize = 8;
 /// The logarithm of how much more the worst off weigh than the best off. A wider range is nearer to leximin, but
 /// takes the method a step more for about each unit.
 const RANGE: f64 = 12.0;
-/// The same for the minimum against a sum. With no tiers between the two, the method stalls on a wide range.
-const SUM_RANGE: f64 = 4.5;
+/// The same where only the first level must be exact. Against a sum, with no tiers between, a wider one stalls.
+const FIRST_LEVEL_RANGE: f64 = 4.5;
+
+/// Tiers take the more steps the more agents they have to sort. Beyond this many, and if only the first level is asked
+/// for, the weights follow the order that the agents start in.
+const MANY_AGENTS: usize = 1000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Tier {
@@ -20,18 +25,25 @@ pub(super) struct Tier {
     pub weight: f64,
 }
 
-pub(super) struct Objective {
+pub(super) struct Tiers {
     pub tiers: Vec<Tier>,
     /// The weight of each agent's utility outside the tiers.
     pub least_weights: Vec<f64>,
 }
 
-impl Objective {
-    /// For leximin, or else for the minimum and then the sum under `weights`. The agents are likely to end in this
-    /// `order`, the worst off first.
-    pub fn new(model: &Model, order: &[usize], weights: Option<&[f64]>) -> Self {
+impl Tiers {
+    /// The agents are likely to end in this `order`, the worst off first.
+    pub fn new(model: &Model, order: &[usize], objective: &Objective) -> Self {
         let (units, divisors) = (&model.sizes.units, model.scoring.divisors);
-        let count = if weights.is_some() { 1 } else { TIERS.min(order.len().max(2) - 1) };
+        if matches!(objective, Objective::Minimum) && order.len() > MANY_AGENTS {
+            let mut weights = vec![0.0; order.len()];
+            for (rank, &agent) in order.iter().enumerate() {
+                weights[agent] = (-FIRST_LEVEL_RANGE * rank as f64 / order.len() as f64).exp() / units[agent];
+            }
+            return Self::new(model, order, &Objective::Sum(weights));
+        }
+        let count = if let Objective::Sum(_) = objective { 1 } else { TIERS.min(order.len().max(2) - 1) };
+        let range = if let Objective::Leximin = objective { RANGE } else { FIRST_LEVEL_RANGE };
         let rank = |tier: usize| (order.len() * tier * tier / (count * count)).max(tier);
         // Where the better off also have larger values, their weights must fall by as much more.
         let log_grain = |tier: usize| {
@@ -42,20 +54,20 @@ impl Objective {
         let (mut tiers, finest, mut coarsest) = (Vec::new(), log_grain(0), log_grain(0));
         for tier in 0..count {
             coarsest = coarsest.max(log_grain(tier)).min(finest + 4.0 * RANGE);
-            let weight = (finest - coarsest - RANGE * tier as f64 / count as f64).exp();
+            let weight = (finest - coarsest - range * tier as f64 / count as f64).exp();
             tiers.push(Tier { agents: rank(tier) as f64 + 0.5, weight });
         }
-        let least_weights = match weights {
-            None => {
+        let least_weights = match objective {
+            Objective::Leximin | Objective::Minimum => {
                 let weight = |(unit, divisor): (&f64, &f64)| {
-                    (finest - RANGE).exp() / unit.max(coarsest.exp() * divisor)
+                    (finest - range).exp() / unit.max(coarsest.exp() * divisor)
                 };
                 units.iter().zip(divisors).map(weight).collect()
             }
-            Some(weights) => {
+            Objective::Sum(weights) => {
                 let heaviest =
                     weights.iter().zip(units).map(|(weight, unit)| weight * unit).fold(0.0, f64::max);
-                weights.iter().map(|weight| weight / heaviest * (finest - SUM_RANGE).exp()).collect()
+                weights.iter().map(|weight| weight / heaviest * (finest - range).exp()).collect()
             }
         };
         Self { tiers, least_weights }
