@@ -21,6 +21,7 @@ mod solve;
 mod tests;
 
 pub use first::first_allocation;
+pub(super) use model::Objective;
 
 use super::lp::Lp;
 use super::split::Split;
@@ -34,17 +35,6 @@ use model::{Model, Point, Sizes};
 use screen::Screen;
 use simplex::tableau::Tableau;
 use solve::unless_stalled;
-
-/// How far to go beyond the highest minimum.
-#[derive(Clone, Debug)]
-pub(super) enum Objective {
-    /// To the highest sum of utilities under the estimate's weights, which favour the worse off.
-    Minimum,
-    /// To the highest sum of utilities under these positive weights.
-    Sum(Vec<f64>),
-    /// Through all the levels.
-    Leximin,
-}
 
 /// A nearly optimal point, as the LP solver leaves it.
 pub(super) struct Solved<'a> {

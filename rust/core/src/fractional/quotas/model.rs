@@ -13,6 +13,17 @@ use crate::{Matrix, Result, Run, Scoring, Share, Terms};
 /// A chore this many times the size of all that an agent holds stands for "cannot", and is not typical.
 const PROHIBITIVE: f64 = 1e3;
 
+/// How far to go beyond the highest minimum.
+#[derive(Clone, Debug)]
+pub enum Objective {
+    /// To the highest sum of utilities under the estimate's weights, which favour the worse off.
+    Minimum,
+    /// To the highest sum of utilities under these positive weights.
+    Sum(Vec<f64>),
+    /// Through all the levels.
+    Leximin,
+}
+
 /// An agent and an item that it may have.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Edge {

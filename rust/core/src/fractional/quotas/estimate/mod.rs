@@ -16,8 +16,7 @@ mod tiers;
 
 pub(super) use rest::Rest;
 
-use super::Objective;
-use super::model::{Edge, Model, Point};
+use super::model::{Edge, Model, Objective, Point};
 use crate::Result;
 use interior::Interior;
 

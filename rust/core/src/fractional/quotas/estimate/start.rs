@@ -5,8 +5,7 @@ use super::interior::Interior;
 use super::rest::Rest;
 use super::tiers::Tiers;
 use crate::Result;
-use crate::fractional::quotas::Objective;
-use crate::fractional::quotas::model::{Edge, Model};
+use crate::fractional::quotas::model::{Edge, Model, Objective};
 use crate::problem::scoring::rank;
 
 /// The first barrier, as a part of a typical bid.

@@ -3,8 +3,7 @@
 //! It is a sum of *tiers*, each a multiple of the sum of so many lowest scores (Ogryczak and Śliwiński, 2003). In
 //! the dual, every tier spreads its weight over that many agents.
 
-use crate::fractional::quotas::Objective;
-use crate::fractional::quotas::model::Model;
+use crate::fractional::quotas::model::{Model, Objective};
 
 /// There are this many tiers, closest together among the worst off.
 const TIERS: usize = 8;

@@ -5,10 +5,9 @@
 
 use super::pivots::Simplex;
 use super::tableau::{Place, Tableau, Variable};
-use crate::fractional::quotas::Objective;
 use crate::fractional::quotas::algebra::number::Number;
 use crate::fractional::quotas::estimate::{Rest, estimate};
-use crate::fractional::quotas::model::{Edge, Model};
+use crate::fractional::quotas::model::{Edge, Model, Objective};
 use crate::support::tolerances::SOLVING_ERROR;
 use crate::{Error, Result};
 
