@@ -37,12 +37,14 @@ def counts() -> None:
 
 def levels() -> None:
     heading("Exact counts where the scores end on many levels", "values", "`allocate`")
-    for seed in (1, 2):
+    for seed in range(3):
         row(
             f"rank one, 200 x 1,000, seed {seed}",
             duration(once(partial(evenly, rank_one_goods(200, 1000, seed)))),
         )
-    row("heavy tails, 3 x 90,000", duration(once(partial(evenly, draw("heavy tails", 3, 90_000)))))
+    for agents, items in ((200, 2000), (3, 90_000)):
+        values = draw("heavy tails", agents, items)
+        row(f"heavy tails, {agents} x {items:,}", duration(once(partial(evenly, values))))
 
 
 def with_groups(count: int) -> None:
