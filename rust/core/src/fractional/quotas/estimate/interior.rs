@@ -1,25 +1,15 @@
-//! A primal-dual interior-point method with Mehrotra's predictor and corrector (1992), on the listed pairs.
-//!
-//! Every variable lies between two bounds, so any dual is feasible. That lets a step go beyond the first bound in its
-//! way, with the few variables that would cross theirs held back. The next step mends the rows for that.
+//! The state of the interior-point method on the listed pairs, and what it says of the optimum.
 
 use std::ops::Range;
 
 use super::boxed::Boxed;
-use super::newton::{Direction, Newton};
-use super::rest::Rest;
+use super::rest::{Rest, settle_gauge};
 use super::tiers::Tiers;
-use crate::Result;
 use crate::fractional::quotas::model::{Edge, Model, Point};
+use crate::problem::scoring::rank;
 
-/// A step goes at most this many times as far as the first bound in its way.
-const REACH: f64 = 3.0;
-/// A step aims to lower the barrier to a part of itself that is within these limits.
-const CENTRING: Range<f64> = 0.1..0.5;
-/// No product is left below this part of the barrier after a step, or the next after a short step or a change.
-const LEAST_PRODUCT: f64 = 0.01;
+/// After a change, no product is left below this part of the barrier.
 pub(super) const CENTRED: f64 = 0.1;
-const SHORT: f64 = 0.1;
 /// An amount is split if it is this far from its bounds. The point keeps amounts down to the next.
 const SPLIT: f64 = 0.003;
 const LEAST_AMOUNT: f64 = 1e-5;
@@ -63,53 +53,6 @@ impl Interior<'_, '_> {
     /// The places of the pairs of each item.
     pub fn items(&self) -> impl Iterator<Item = Range<usize>> {
         self.ends.windows(2).map(|ends| ends[0]..ends[1])
-    }
-
-    /// Takes one step, and returns the part of the full step that it was.
-    pub fn step(&mut self) -> Result<f64> {
-        self.model.run.check()?;
-        let slopes: Vec<_> = self.variables.iter().map(Boxed::slope).collect();
-        let (newton, mut parts) = (Newton::new(self, &slopes), vec![[0.0; 2]; slopes.len()]);
-        let (affine, lengths) = self.direction(&newton, &slopes, &parts);
-        let length = (lengths[0] * lengths[1]).sqrt();
-        let target = self.barrier * (1.0 - length).powi(2).clamp(CENTRING.start, CENTRING.end);
-        for ((parts, own), &change) in parts.iter_mut().zip(&self.variables).zip(&affine.changes) {
-            let (Boxed { gaps, multipliers }, products) = (own.growth([0.0; 2], change), own.products());
-            *parts = [0, 1].map(|end| target / products[end] - length * gaps[end] * multipliers[end]);
-        }
-        let (Direction { dual: of_dual, scores, changes, rounds }, [primal, dual]) =
-            self.direction(&newton, &slopes, &parts);
-        if !of_dual.iter().chain(&scores).all(|change| change.is_finite()) {
-            return Ok(0.0);
-        }
-        let tiers = self.parts(&slopes).0.len();
-        for (at, ((own, parts), change)) in self.variables.iter_mut().zip(parts).zip(changes).enumerate() {
-            own.advance(own.growth(parts, change), if at < tiers { [dual, primal] } else { [primal, dual] });
-        }
-        self.dual.iter_mut().zip(of_dual).for_each(|(own, change)| *own += dual * change);
-        self.scores.iter_mut().zip(scores).for_each(|(own, change)| *own += primal * change);
-        self.rounds = rounds;
-        self.centre(if primal.min(dual) < SHORT { CENTRED } else { LEAST_PRODUCT });
-        Ok(primal.min(dual))
-    }
-
-    /// The step that brings the products to these `parts` of themselves, and how much of it the primal and the dual take.
-    fn direction(&self, newton: &Newton, slopes: &[f64], parts: &[[f64; 2]]) -> (Direction, [f64; 2]) {
-        let all = || self.variables.iter().zip(parts).zip(slopes);
-        let amounts: Vec<_> =
-            all().map(|((own, &parts), slope)| own.amount() + slope * own.pull(parts)).collect();
-        let (mut direction, tiers) = (newton.solve(&amounts), self.parts(slopes).0.len());
-        let (mut falls, mut of_tiers) = ([0.0; 2], [0.0; 2]);
-        for (at, (((own, &parts), slope), change)) in all().zip(&mut direction.changes).enumerate() {
-            if at == tiers {
-                of_tiers = std::mem::take(&mut falls);
-            }
-            *change = slope * (own.pull(parts) + *change);
-            let Boxed { gaps, multipliers } = own.growth(parts, *change);
-            let steeper = |fall: f64, growth: &f64| if -growth > fall { -growth } else { fall };
-            falls = [gaps.iter().fold(falls[0], steeper), multipliers.iter().fold(falls[1], steeper)];
-        }
-        (direction, [0, 1].map(|side| (REACH / falls[side].max(of_tiers[1 - side])).min(1.0)))
     }
 
     /// Sets the barrier, and raises the products that are below this `part` of it.
@@ -167,7 +110,7 @@ impl Interior<'_, '_> {
         weights.iter_mut().zip(&self.objective.least_weights).for_each(|(own, least)| *own = own.max(*least));
         self.slack().for_each(|node| counts[node] = 0.0);
         if self.loose.is_empty() {
-            super::rest::settle_gauge(pairs, counts, self.model.lightest(&self.dual, &self.rest.rising));
+            settle_gauge(pairs, counts, self.model.lightest(&self.dual, &self.rest.rising));
         }
         counts.iter_mut().zip(&self.rest.limits).filter(|own| own.1[1] == 0.0).for_each(|own| *own.0 = 0.0);
 
@@ -180,7 +123,7 @@ impl Interior<'_, '_> {
             }
         }
         let mut listed: Vec<_> = self.pairs.iter().zip(self.parts(&self.variables).2).collect();
-        listed.sort_by_cached_key(|pair| -crate::problem::scoring::rank(doubt(pair.1)));
+        listed.sort_by_cached_key(|pair| -rank(doubt(pair.1)));
         let most = KEPT_PER_AGENT * pairs.agents + KEPT_BESIDES;
         let kept =
             listed.into_iter().enumerate().filter(|(rank, pair)| *rank < most || pair.1.amount() > SPLIT);

@@ -11,6 +11,7 @@ mod newton;
 mod rest;
 mod skyline;
 mod start;
+mod step;
 mod tied;
 mod tiers;
 
